@@ -1,0 +1,105 @@
+// Package cli is the command line: one file a command, each a thin layer over
+// the package that does the work.
+package cli
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"cradled/internal/config"
+)
+
+// The exit statuses.
+const (
+	exitOK      = 0
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+type commands struct {
+	Run        runCmd        `cmd:"" group:"Watch" help:"Run the daemon."`
+	Demo       demoCmd       `cmd:"" group:"Watch" help:"Run the daemon on a simulated infant, with its own broker."`
+	Check      checkCmd      `cmd:"" group:"Set up" help:"Validate the config and, with --probe, try what it names."`
+	Ports      portsCmd      `cmd:"" group:"Set up" help:"List serial ports, with stable paths."`
+	NotifyTest notifyTestCmd `cmd:"" group:"Set up" help:"Send a test message through each notifier."`
+	Service    serviceCmd    `cmd:"" group:"Set up" help:"Manage the systemd service."`
+	Export     exportCmd     `cmd:"" group:"Stored data" help:"Write stored epochs or waveforms to a file."`
+	Report     reportCmd     `cmd:"" group:"Stored data" help:"Write a day as one printable HTML page."`
+	Backup     backupCmd     `cmd:"" group:"Stored data" help:"Write a consistent copy of the store."`
+	Forget     forgetCmd     `cmd:"" group:"Stored data" help:"Erase everything stored about a bed."`
+	Analyze    analyzeCmd    `cmd:"" group:"Recordings" help:"Run a recording through the pipeline."`
+	Train      trainCmd      `cmd:"" group:"Recordings" help:"Cross-validate and fit a stager on scored recordings."`
+	Evaluate   evaluateCmd   `cmd:"" group:"Recordings" help:"Score a stager on scored recordings."`
+	Simulate   simulateCmd   `cmd:"" group:"Recordings" help:"Play a front end on a pseudo-terminal, or write simulated nights."`
+	Version    versionCmd    `cmd:"" help:"Print the version."`
+}
+
+// env is what a command's Run gets, after a context that ends on SIGINT or SIGTERM.
+type env struct {
+	stdout        io.Writer // results
+	stderr        io.Writer // logs, warnings and progress
+	exampleConfig string
+}
+
+// warnf tells the user of something that does not stop the command.
+func (e *env) warnf(format string, args ...any) {
+	fmt.Fprintf(e.stderr, "cradled: warning: "+format+"\n", args...)
+}
+
+// usageError is wrong usage that only the command can see.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// configFlag is embedded by the commands that read the config.
+type configFlag struct {
+	Config string `short:"c" placeholder:"FILE" default:"${config}" help:"The config file (default: ${config})."`
+}
+
+func (f configFlag) load() (*config.Config, error) { return config.Load(f.Config) }
+
+// Main runs the command in args and returns the exit status.
+func Main(args []string, stdout, stderr io.Writer, exampleConfig string) int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal kills
+	return run(ctx, args, &env{stdout: stdout, stderr: stderr, exampleConfig: exampleConfig})
+}
+
+func run(ctx context.Context, args []string, e *env) int {
+	helped := false
+	parser := kong.Must(&commands{},
+		kong.Name("cradled"),
+		kong.Description("Infant sleep from a mattress film and an ECG. Not a medical device."),
+		kong.Vars{"config": config.DefaultPath},
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
+		kong.Writers(e.stdout, e.stderr),
+		kong.Exit(func(int) { helped = true }),
+		kong.BindTo(ctx, (*context.Context)(nil)),
+	)
+	command, err := parser.Parse(args)
+	if helped {
+		return exitOK
+	}
+	if err != nil {
+		err = usageError{err}
+	} else {
+		err = command.Run(e)
+	}
+	if err == nil {
+		return exitOK
+	}
+	fmt.Fprintf(e.stderr, "cradled: %v\n", err)
+	if errors.As(err, new(usageError)) {
+		fmt.Fprintln(e.stderr, `Try "cradled --help".`)
+		return exitUsage
+	}
+	return exitFailure
+}

@@ -1,0 +1,3 @@
+package cli
+
+type reportCmd struct{}

@@ -1,0 +1,75 @@
+package preprocess
+
+import (
+	"time"
+
+	"cradled/sleep"
+)
+
+// The rates, in Hz, of the waveforms that the pipeline puts out.
+const (
+	MattressRate = 50  // keeps the 6-16 Hz cardiac band
+	ECGRate      = 200 // as in the method that the features follow
+)
+
+// Output receives a pipeline's results, in stream order, from within Push and
+// Close. Any field may be nil. The slices are only valid during the call.
+type Output struct {
+	Second func(*Second) // once for each second of the stream
+	Window func(*Window) // once for each whole epoch, a few seconds after its end
+}
+
+// Second is the bed as known at the end of one second: the input of the alarms.
+type Second struct {
+	End float64 // stream time in seconds: 1, 2, 3, ...
+
+	// Reading has the heart rate over the last 12 beats and the breathing rate over
+	// the last few breaths. Its Presence is Absent only on evidence of a removal,
+	// and never leaves Present merely because breathing has stopped.
+	sleep.Reading
+	Moving bool
+	// Pause is how many seconds have passed without a breath or a movement of the
+	// body. It is NaN when that cannot be judged: no usable mattress or belt, or
+	// nobody present.
+	Pause float64
+
+	// Breathing (at MattressRate) and ECG (at ECGRate) are this second's traces,
+	// for showing. They are NaN where missing and nil without the channel.
+	Breathing, ECG []float64
+}
+
+// Window is one epoch of clean signal: the input of features and stagers.
+type Window struct {
+	Start float64       // stream time in seconds: 0, 30, 60, ...
+	Age   time.Duration // at Start
+
+	sleep.Reading         // over the whole epoch
+	Movement      float64 // seconds of it; NaN without a usable mattress
+
+	Beats   []Mark    // from the ECG or given beat times; else from the mattress, where it can be trusted
+	Breaths []Mark    // from the belt, else from the mattress
+	Trend   []float64 // the heart-rate trend's values in this epoch
+
+	// Mattress (at MattressRate) and ECG (at ECGRate) are the inputs less the hum,
+	// in the inputs' units. They are NaN where unusable and nil without the channel.
+	Mattress, ECG []float64
+	// High is Mattress above 0.4 Hz, LF its 0.2-1 Hz band and HF its 6-16 Hz band.
+	High, LF, HF []float64
+	// Breathing is the band that Breaths were found in, at MattressRate.
+	Breathing []float64
+	// Moving marks the samples of Mattress that belong to a movement.
+	Moving []bool
+	// Borders counts the changes of spectrum that the movement detector found.
+	Borders int
+	// Scale is the bed's usual amplitude of High when still, in the input's units.
+	// Dividing by it takes the front end's gain out. NaN until it is learned.
+	Scale float64
+}
+
+// Mark is a heartbeat or a breath.
+type Mark struct {
+	Time float64 // stream time in seconds
+	// Interval is the seconds since the mark before, or NaN if a gap, an artefact
+	// or a movement lies between the two.
+	Interval float64
+}

@@ -1,0 +1,78 @@
+package sleep
+
+import "time"
+
+// Reason says why a value is unknown. It is empty when the value is known.
+type Reason string
+
+// The reasons.
+const (
+	NoSensor   Reason = "no_sensor"   // the bed has no channel that could give the value
+	PoorSignal Reason = "poor_signal" // see the channel's Quality
+	Moving     Reason = "moving"      // movement hides it
+	EmptyCot   Reason = "absent"      // nobody is there
+	NoRhythm   Reason = "no_rhythm"   // the signal is sound, but shows too few breaths or beats
+)
+
+// MarshalJSON encodes the empty Reason as null.
+func (r Reason) MarshalJSON() ([]byte, error) { return orNull(string(r)) }
+
+// Reasons holds the reason for each value that is unknown.
+type Reasons struct {
+	Stage         Reason `json:"stage"`
+	HeartRate     Reason `json:"heart_rate"`
+	BreathingRate Reason `json:"breathing_rate"`
+}
+
+// Reading is what was measured over an epoch or at a moment. Rates are per minute.
+type Reading struct {
+	Presence        Presence  `json:"presence"`
+	HeartRate       *float64  `json:"heart_rate"`
+	HeartRateSource Signal    `json:"heart_rate_source"`
+	BreathingRate   *float64  `json:"breathing_rate"`
+	Quality         Qualities `json:"quality"`
+	Reasons         Reasons   `json:"reasons"`
+}
+
+// Epoch is 30 s of one bed. It is issued twice under one Seq: as it ends, and
+// again with Final set once the epochs after it have settled its stage.
+type Epoch struct {
+	Schema int       `json:"schema"`
+	Bed    string    `json:"bed"`
+	Seq    int64     `json:"seq"`   // rises by one per bed, across restarts
+	Start  time.Time `json:"start"` // UTC
+	Final  bool      `json:"final"`
+
+	Stage         Stage             `json:"stage"`
+	LiveStage     Stage             `json:"live_stage"` // what was said as the epoch ended
+	Confidence    *float64          `json:"confidence"` // 0 to 1
+	Probabilities map[Stage]float64 `json:"probabilities"`
+	Model         string            `json:"model"`    // the stager that gave Stage
+	Fallback      bool              `json:"fallback"` // the bed's own model lacked its signals
+
+	Reading
+	MovementSeconds *float64 `json:"movement_s"`
+}
+
+// End returns the moment at which the epoch ends.
+func (e Epoch) End() time.Time { return e.Start.Add(EpochSeconds * time.Second) }
+
+// State is a bed at this moment.
+type State struct {
+	Schema    int       `json:"schema"`
+	Bed       string    `json:"bed"`
+	Name      string    `json:"name"`
+	Time      time.Time `json:"time"`      // UTC
+	TimeZone  string    `json:"time_zone"` // the bed's, as an IANA name
+	Simulated bool      `json:"simulated"`
+
+	Stage             Stage      `json:"stage"`
+	StageSince        *time.Time `json:"stage_since"`
+	Confidence        *float64   `json:"confidence"`
+	DoNotDisturb      bool       `json:"do_not_disturb"`
+	SleepTodayMinutes *float64   `json:"sleep_today_min"`
+
+	Reading
+	Moving *bool   `json:"moving"`
+	Alerts []Alert `json:"alerts"` // the open ones, most urgent first; never null
+}

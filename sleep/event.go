@@ -1,0 +1,92 @@
+package sleep
+
+import "time"
+
+// Kind names an event or an alert.
+type Kind string
+
+// The kinds.
+const (
+	// Physiological alarms.
+	NoBreathing   Kind = "no_breathing"
+	HeartRateLow  Kind = "heart_rate_low"
+	HeartRateHigh Kind = "heart_rate_high"
+
+	// Technical alarms.
+	SensorLost     Kind = "sensor_lost"
+	ECGLost        Kind = "ecg_lost"
+	StorageFailing Kind = "storage_failing"
+
+	// Notices.
+	LeftCot Kind = "left_cot"
+	WokeUp  Kind = "woke_up"
+
+	// Recorded, never alerted.
+	BreathingPause    Kind = "breathing_pause"
+	PeriodicBreathing Kind = "periodic_breathing"
+	Movement          Kind = "movement"
+	Gap               Kind = "gap"
+)
+
+// Physiological reports whether k is an alarm about the infant, not the equipment.
+func (k Kind) Physiological() bool {
+	return k == NoBreathing || k == HeartRateLow || k == HeartRateHigh
+}
+
+// Event is something that happened at a bed and is over. Times are UTC.
+type Event struct {
+	Bed   string    `json:"bed"`
+	Kind  Kind      `json:"kind"`
+	Start time.Time `json:"start"`
+	End   time.Time `json:"end"`
+}
+
+// Priority says how soon an alert needs a person.
+type Priority string
+
+// The priorities. Notices are Low.
+const (
+	High   Priority = "high"
+	Medium Priority = "medium"
+	Low    Priority = "low"
+)
+
+// Rank orders priorities: the more urgent, the larger.
+func (p Priority) Rank() int {
+	switch p {
+	case High:
+		return 3
+	case Medium:
+		return 2
+	case Low:
+		return 1
+	}
+	return 0
+}
+
+// AlertState is where an alert stands in its life.
+type AlertState string
+
+// The alert states. An acknowledged alert is raised again if its cause persists.
+const (
+	Raised       AlertState = "raised"
+	Acknowledged AlertState = "acknowledged"
+	Cleared      AlertState = "cleared"
+)
+
+// Alert is a call for attention, as of its latest change. Times are UTC.
+type Alert struct {
+	Schema    int        `json:"schema"`
+	ID        string     `json:"id"` // letters, digits and hyphens; unique across gateways
+	Bed       string     `json:"bed"`
+	BedName   string     `json:"bed_name"`
+	Kind      Kind       `json:"kind"`
+	State     AlertState `json:"state"`
+	Priority  Priority   `json:"priority"`
+	Time      time.Time  `json:"time"`      // of this change
+	Since     time.Time  `json:"since"`     // when it was first raised
+	Ongoing   bool       `json:"ongoing"`   // false once the cause has passed; a high alarm then waits to be acknowledged
+	Repeat    int        `json:"repeat"`    // how many times it has been raised again
+	Escalated bool       `json:"escalated"` // nobody acknowledged it in time
+	Message   string     `json:"message"`
+}
