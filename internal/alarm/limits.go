@@ -1,0 +1,49 @@
+package alarm
+
+import (
+	"cmp"
+	"time"
+)
+
+const (
+	week = 7 * 24 * time.Hour
+	year = 365*24*time.Hour + 6*time.Hour
+	// term is the postmenstrual age at which an infant stops being preterm.
+	term = 37 * week
+)
+
+// Limits are the thresholds of the physiological alarms. Heart rates are per
+// minute; the "very" limits raise a high alarm, the others a medium one.
+type Limits struct {
+	PauseSeconds                 int
+	VeryLow, Low, High, VeryHigh int
+}
+
+// LimitsFor returns the limits for an age since birth. A gestation of 0 counts as term.
+//
+// The infants' rows are one NICU's (PMC6906083) and the pause is the usual
+// definition of apnoea. The older rows are our own, set wide: they only keep
+// validation recordings from alarming at rates that are normal for their age.
+func LimitsFor(age time.Duration, gestationWeeks int) Limits {
+	switch {
+	case gestationWeeks > 0 && time.Duration(gestationWeeks)*week+age < term:
+		return Limits{PauseSeconds: 20, VeryLow: 80, Low: 100, High: 200, VeryHigh: 230}
+	case age < year:
+		return Limits{PauseSeconds: 20, VeryLow: 60, Low: 80, High: 200, VeryHigh: 230}
+	case age < 12*year:
+		return Limits{PauseSeconds: 20, VeryLow: 40, Low: 50, High: 180, VeryHigh: 210}
+	default:
+		return Limits{PauseSeconds: 20, VeryLow: 30, Low: 40, High: 150, VeryHigh: 180}
+	}
+}
+
+// Or returns l with its zero fields taken from usual.
+func (l Limits) Or(usual Limits) Limits {
+	return Limits{
+		PauseSeconds: cmp.Or(l.PauseSeconds, usual.PauseSeconds),
+		VeryLow:      cmp.Or(l.VeryLow, usual.VeryLow),
+		Low:          cmp.Or(l.Low, usual.Low),
+		High:         cmp.Or(l.High, usual.High),
+		VeryHigh:     cmp.Or(l.VeryHigh, usual.VeryHigh),
+	}
+}
