@@ -1,0 +1,124 @@
+package learn
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Smoothing names a way to make neighbouring rows agree.
+type Smoothing string
+
+// The smoothings.
+const (
+	NoSmoothing Smoothing = "none"
+	Median      Smoothing = "median" // of each class's scores
+	Mode        Smoothing = "mode"   // the class that most rows were given
+	HMM         Smoothing = "hmm"    // a Markov chain over the classes
+)
+
+// evidence is what one row's scores count for in the chain. The chain takes rows
+// to be independent, but neighbours share most of their inputs and their errors.
+const evidence = 0.3
+
+// labelChain is how often each class came, and followed each other, in the training data.
+type labelChain struct {
+	shares, transitions []float64
+}
+
+// fitLabelChain adds one to every count, so that nothing is impossible.
+func fitLabelChain(sequences []Sequence, classes int) labelChain {
+	l := labelChain{slices.Repeat([]float64{1}, classes), slices.Repeat([]float64{1}, classes*classes)}
+	for _, s := range sequences {
+		for t, y := range s.Y {
+			if y == Unlabelled {
+				continue
+			}
+			l.shares[y]++
+			if t > 0 && s.Y[t-1] != Unlabelled {
+				l.transitions[s.Y[t-1]*classes+y]++
+			}
+		}
+	}
+	normalise(l.shares)
+	for row := range slices.Chunk(l.transitions, classes) {
+		normalise(row)
+	}
+	return l
+}
+
+func (l *labelChain) transfer(c *codec) {
+	transferSlice(c, &l.shares)
+	transferSlice(c, &l.transitions)
+}
+
+func (l *labelChain) check(classes int) error {
+	if len(l.shares) != classes || len(l.transitions) != classes*classes || !probabilities(l.shares) || !probabilities(l.transitions) {
+		return errors.New("the transitions do not fit the classes")
+	}
+	return nil
+}
+
+// probabilities reports whether all of p are above 0 and at most 1.
+func probabilities(p []float64) bool {
+	return !slices.ContainsFunc(p, func(v float64) bool { return v <= 0 || v > 1 })
+}
+
+// smooth returns the probabilities of row t of a run of scores.
+func (p *Predictor) smooth(scores [][]float64, t int) []float64 {
+	half := p.settings.Width / 2
+	near := scores[max(t-half, 0):min(t+half+1, len(scores))]
+	switch p.settings.Smoothing {
+	case Median:
+		return softmax(medians(near), 1)
+	case Mode:
+		return votes(near)
+	case HMM:
+		return p.chained(scores)[t]
+	default:
+		return softmax(scores[t], 1)
+	}
+}
+
+func medians(rows [][]float64) []float64 {
+	middle, column := make([]float64, len(rows[0])), make([]float64, len(rows))
+	for k := range middle {
+		for i, row := range rows {
+			column[i] = row[k]
+		}
+		slices.Sort(column)
+		middle[k] = (column[len(rows)/2] + column[(len(rows)-1)/2]) / 2
+	}
+	return middle
+}
+
+// votes returns each class's share of the rows. Their mean probabilities count
+// as half a vote, which settles ties and nothing else.
+func votes(rows [][]float64) []float64 {
+	shares := make([]float64, len(rows[0]))
+	for _, row := range rows {
+		shares[Best(row)]++
+		floats.AddScaled(shares, 0.5/float64(len(rows)), softmax(row, 1))
+	}
+	normalise(shares)
+	return shares
+}
+
+// chained reads the scores as evidence of the states of the labelChain.
+func (p *Predictor) chained(scores [][]float64) [][]float64 {
+	c := chain{start: p.labels.shares}
+	for _, row := range scores {
+		likelihood := slices.Clone(row)
+		if !p.learner.balanced {
+			for k, share := range p.labels.shares {
+				likelihood[k] -= math.Log(share)
+			}
+		}
+		c.emissions = append(c.emissions, softmax(likelihood, evidence))
+		c.transitions = append(c.transitions, p.labels.transitions)
+	}
+	states, _ := c.posterior(nil)
+	return states
+}
