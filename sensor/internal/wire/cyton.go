@@ -1,0 +1,86 @@
+package wire
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+)
+
+// The OpenBCI Cyton sends 33 bytes a sample, with no checksum:
+//
+//	A0, a counter, 8 signed big-endian 24-bit values, 6 auxiliary bytes, C0 to CF
+//
+// Commands are ASCII, and replies end in "$$$". Values are left in counts.
+const (
+	cytonSize   = 33
+	cytonHeader = 0xA0
+	cytonFooter = 0xC0 // the high four bits
+
+	cytonResetPatience   = 3 * time.Second
+	cytonCommandPatience = time.Second
+)
+
+func cyton() Protocol {
+	return Protocol{
+		Name: "cyton", Baud: 115200, Rate: 250, Rates: []float64{250}, Channels: 8,
+		Start: startCyton,
+		Stop:  []byte("s"),
+		NewDecoder: func(s Setup) Decoder {
+			return &framer{size: cytonSize, wrap: 256, run: 3, check: checkCyton, channel: cytonChannel, signals: s.Signals}
+		},
+	}
+}
+
+func checkCyton(p []byte) (counter int, ok bool) {
+	// A frame that lost bytes ends in data, which passes for a footer one time in
+	// 16. The next header exposes it, if that has arrived.
+	followed := len(p) == cytonSize || p[cytonSize] == cytonHeader
+	return int(p[1]), p[0] == cytonHeader && p[cytonSize-1]&0xF0 == cytonFooter && followed
+}
+
+func cytonChannel(frame []byte, number int) float64 {
+	v := frame[2+3*(number-1):]
+	return float64(int32(int8(v[0]))<<16 | int32(v[1])<<8 | int32(v[2]))
+}
+
+// startCyton stops the board first, since opening the port does not reset it.
+func startCyton(link io.ReadWriter, s Setup) error {
+	if err := tell(link, 's'); err != nil {
+		return err
+	}
+	banner, err := askCyton(link, "v", cytonResetPatience)
+	if err != nil {
+		return err
+	}
+	var commands []string
+	if bytes.Contains(banner, []byte("Daisy")) {
+		commands = append(commands, "c") // with a Daisy, every other frame would be the Daisy's
+	}
+	commands = append(commands, "d")
+	// After the channel: power down, gain, input, in bias, on SRB2, on SRB1.
+	if c := s.Signals[Mattress]; c.Used() {
+		commands = append(commands, fmt.Sprintf("x%d000000X", c.Number)) // gain 1: the film has its own amplifier
+	}
+	if c := s.Signals[ECG]; c.Used() {
+		commands = append(commands, fmt.Sprintf("x%d060100X", c.Number)) // gain 24, bipolar
+	}
+	for _, command := range commands {
+		// Only a refusal is an error: not every firmware confirms every setting.
+		if _, err := askCyton(link, command, cytonCommandPatience); err != nil && !errors.Is(err, ErrNoAnswer) {
+			return err
+		}
+	}
+	_, err = io.WriteString(link, "b")
+	return err
+}
+
+func askCyton(link io.ReadWriter, command string, patience time.Duration) ([]byte, error) {
+	reply, err := ask(link, command, "$$$", patience)
+	if i := bytes.Index(reply, []byte("Failure")); i >= 0 {
+		said, _, _ := bytes.Cut(reply[i:], []byte("$$$"))
+		return nil, fmt.Errorf("the dongle answers %.80q; switch the board on, and check its battery and that it is in range", bytes.TrimSpace(said))
+	}
+	return reply, err
+}
