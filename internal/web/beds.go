@@ -1,0 +1,122 @@
+package web
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+	"time"
+
+	"cradled/sleep"
+)
+
+// staleAfter is the age at which a state no longer counts as live. A ward hears
+// from each bed every five seconds.
+const staleAfter = 9 * time.Second
+
+// The longest spans that one request may ask for.
+const (
+	longestEpochs = 7 * day
+	longestEvents = 31 * day
+)
+
+// beds returns every bed's state, with nothing old in it.
+func (s *Server) beds() []sleep.State {
+	beds := orEmpty(slices.Clone(s.cfg.Live.Beds()))
+	for i := range beds {
+		beds[i].Alerts = orEmpty(beds[i].Alerts)
+		if time.Since(beds[i].Time).Abs() > staleAfter {
+			beds[i] = blank(beds[i])
+		}
+	}
+	return beds
+}
+
+// blank keeps who a bed is and its open alerts, and forgets all that was measured.
+func blank(b sleep.State) sleep.State {
+	quality := sleep.Qualities{Mattress: sleep.Lost}
+	if b.Quality.ECG != "" {
+		quality.ECG = sleep.Lost
+	}
+	return sleep.State{
+		Schema: b.Schema, Bed: b.Bed, Name: b.Name, Time: b.Time, TimeZone: b.TimeZone, Simulated: b.Simulated,
+		Stage: sleep.StageUnknown, Alerts: b.Alerts,
+		Reading: sleep.Reading{
+			Presence: sleep.PresenceUnknown, Quality: quality,
+			Reasons: sleep.Reasons{Stage: sleep.PoorSignal, HeartRate: sleep.PoorSignal, BreathingRate: sleep.PoorSignal},
+		},
+	}
+}
+
+// bed finds a bed by id, with its time zone.
+func (s *Server) bed(id string) (sleep.State, *time.Location, error) {
+	for _, b := range s.beds() {
+		if b.Bed != id {
+			continue
+		}
+		zone, err := time.LoadLocation(b.TimeZone)
+		if err != nil || b.TimeZone == "" {
+			zone = time.Local
+		}
+		return b, zone, nil
+	}
+	return sleep.State{}, nil, statusf(http.StatusNotFound, "no bed has the id %q: /api/v1/beds lists them", id)
+}
+
+func (s *Server) getBeds(w http.ResponseWriter, _ *http.Request) error {
+	writeJSON(w, http.StatusOK, s.beds())
+	return nil
+}
+
+func (s *Server) getBed(w http.ResponseWriter, r *http.Request) error {
+	bed, _, err := s.bed(r.PathValue("bed"))
+	if err != nil {
+		return err
+	}
+	writeJSON(w, http.StatusOK, bed)
+	return nil
+}
+
+func (s *Server) getEpochs(w http.ResponseWriter, r *http.Request) error {
+	bed, zone, err := s.bed(r.PathValue("bed"))
+	if err != nil {
+		return err
+	}
+	from, to, err := span(r.URL.Query(), zone, day, longestEpochs)
+	if err != nil {
+		return err
+	}
+	epochs, err := s.cfg.History.Epochs(r.Context(), bed.Bed, from, to)
+	if err != nil {
+		return fmt.Errorf("read epochs: %w", err)
+	}
+	writeJSON(w, http.StatusOK, orEmpty(epochs))
+	return nil
+}
+
+func (s *Server) getEvents(w http.ResponseWriter, r *http.Request) error {
+	bed, zone, err := s.bed(r.PathValue("bed"))
+	if err != nil {
+		return err
+	}
+	from, to, err := span(r.URL.Query(), zone, day, longestEvents)
+	if err != nil {
+		return err
+	}
+	events, err := s.cfg.History.Events(r.Context(), bed.Bed, from, to)
+	if err != nil {
+		return fmt.Errorf("read events: %w", err)
+	}
+	writeJSON(w, http.StatusOK, orEmpty(events))
+	return nil
+}
+
+func (s *Server) act(w http.ResponseWriter, r *http.Request) error {
+	for _, action := range s.cfg.Actions {
+		if action.ID == r.PathValue("id") {
+			action.Do()
+			writeJSON(w, http.StatusOK, action)
+			return nil
+		}
+	}
+	return statusf(http.StatusNotFound, "no action is called %q; only the demo has any", r.PathValue("id"))
+}

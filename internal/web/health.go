@@ -1,0 +1,134 @@
+package web
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+	"time"
+)
+
+// silentSeconds is how long a port may go without a valid frame and still be well.
+const silentSeconds = 5
+
+// Health is the state of the daemon's parts. Every Error is shown to users, so it
+// must hold no secret; it is empty while the part works.
+type Health struct {
+	Gateway   string    `json:"gateway"`
+	Ports     []Port    `json:"ports"`
+	Store     Store     `json:"store"`
+	Broker    *Outlet   `json:"broker"`    // nil without MQTT
+	Notifiers []Outlet  `json:"notifiers"` // the dead-man ping too
+	Gateways  []Gateway `json:"gateways"`  // the others of a ward
+}
+
+// Port is one serial port.
+type Port struct {
+	Bed         string   `json:"bed"`
+	Path        string   `json:"path"`
+	FrameAge    *float64 `json:"last_frame_age_s"` // of the last valid frame; nil before the first
+	Rate        *float64 `json:"rate_hz"`          // as measured
+	LostSamples int64    `json:"lost_samples"`
+	BadFrames   int64    `json:"bad_frames"`
+	Error       string   `json:"error"`
+}
+
+func (p Port) up() bool { return p.FrameAge != nil && *p.FrameAge <= silentSeconds }
+
+// Store is the database.
+type Store struct {
+	Bytes int64  `json:"bytes"`
+	Error string `json:"error"`
+}
+
+// Outlet is a way out with its own queue: the broker or a notifier.
+type Outlet struct {
+	Name    string `json:"name"`
+	Backlog int64  `json:"backlog"` // messages waiting
+	Error   string `json:"error"`   // for the broker: why it is not connected
+}
+
+// Gateway is another gateway, as heard through the broker.
+type Gateway struct {
+	Name   string `json:"name"`
+	Online bool   `json:"online"`
+}
+
+// problem is a fault of the equipment, in a sentence and its cause.
+type problem struct {
+	Text   string `json:"text"`
+	Detail string `json:"detail"`
+	grave  bool   // nothing is being measured or recorded
+}
+
+func (h Health) problems() []problem {
+	found := []problem{}
+	for _, p := range h.Ports {
+		if !p.up() {
+			found = append(found, problem{fmt.Sprintf("No signal from %s (bed %s).", p.Path, p.Bed), p.Error, true})
+		}
+	}
+	if h.Store.Error != "" {
+		found = append(found, problem{"Nothing is being recorded. Alarms still work.", h.Store.Error, true})
+	}
+	if h.Broker != nil && h.Broker.Error != "" {
+		found = append(found, problem{"The MQTT broker cannot be reached.", h.Broker.Error, false})
+	}
+	for _, n := range h.Notifiers {
+		if n.Error != "" {
+			found = append(found, problem{fmt.Sprintf("Messages are not getting through to %s.", n.Name), n.Error, false})
+		}
+	}
+	var silent []string
+	for _, g := range h.Gateways {
+		if !g.Online {
+			silent = append(silent, g.Name)
+		}
+	}
+	if len(silent) == 1 {
+		found = append(found, problem{Text: fmt.Sprintf("Gateway %s is silent.", silent[0])})
+	} else if len(silent) > 1 {
+		found = append(found, problem{Text: fmt.Sprintf("%d gateways are silent.", len(silent)), Detail: "Their beds show no signal."})
+	}
+	return found
+}
+
+// healthz answers 503 while a port is silent or the store fails. Trouble with an
+// outlet is "degraded" and still 200: its messages wait in their queue.
+func (s *Server) healthz(w http.ResponseWriter, _ *http.Request) {
+	h := s.cfg.Live.Health()
+	h.Ports, h.Notifiers, h.Gateways = orEmpty(h.Ports), orEmpty(h.Notifiers), orEmpty(h.Gateways)
+	problems := h.problems()
+	word, code := "ok", http.StatusOK
+	if slices.ContainsFunc(problems, func(p problem) bool { return p.grave }) {
+		word, code = "failing", http.StatusServiceUnavailable
+	} else if len(problems) > 0 {
+		word = "degraded"
+	}
+	var backlog int64
+	for _, o := range h.outlets() {
+		backlog += o.Backlog
+	}
+	writeJSON(w, code, struct {
+		Status   string    `json:"status"`
+		Problems []problem `json:"problems"`
+		Version  string    `json:"version"`
+		Uptime   int64     `json:"uptime_s"`
+		Backlog  int64     `json:"backlog"`
+		Health
+	}{word, problems, s.cfg.Version, int64(time.Since(s.started).Seconds()), backlog, h})
+}
+
+func (h Health) outlets() []Outlet {
+	if h.Broker == nil {
+		return h.Notifiers
+	}
+	return append([]Outlet{*h.Broker}, h.Notifiers...)
+}
+
+// orEmpty makes a nil list encode as [].
+func orEmpty[T any](list []T) []T {
+	if list == nil {
+		return []T{}
+	}
+	return list
+}

@@ -1,0 +1,150 @@
+package web
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"sync/atomic"
+	"time"
+)
+
+// Limits that keep clients, however many and however slow, to bounded memory.
+const (
+	maxConnections = 256
+	maxStreams     = 64
+	maxQueries     = 2 // of the history, at once
+	maxBodyBytes   = 4096
+	readTimeout    = 10 * time.Second
+	writeTimeout   = 60 * time.Second
+)
+
+// Server is a bound listener and what it serves.
+type Server struct {
+	cfg      Config
+	listener net.Listener
+	tls      *tls.Config
+	started  time.Time
+	hosts    map[string]bool
+	lock     *lock // nil without a password
+
+	streams, queries chan struct{} // a place for each that is running
+}
+
+// Listen binds the address. It refuses any but a loopback one without a password.
+// Call Serve, which releases it.
+func Listen(cfg Config) (*Server, error) {
+	s := newServer(cfg)
+	addr, err := net.ResolveTCPAddr("tcp", cfg.Listen)
+	if err != nil {
+		return nil, fmt.Errorf("web.listen: %w", err)
+	}
+	if !addr.IP.IsLoopback() && s.lock == nil {
+		return nil, fmt.Errorf("web.listen %q can be reached from other machines: set web.password, or listen on 127.0.0.1", cfg.Listen)
+	}
+	if cfg.CertFile != "" || cfg.KeyFile != "" {
+		if s.tls, err = serverTLS(cfg.CertFile, cfg.KeyFile); err != nil {
+			return nil, err
+		}
+	}
+	if s.listener, err = net.ListenTCP("tcp", addr); err != nil {
+		return nil, fmt.Errorf("serve the page (is another cradled running? choose another address): %w", err)
+	}
+	return s, nil
+}
+
+func newServer(cfg Config) *Server {
+	if cfg.Log == nil {
+		cfg.Log = slog.New(slog.DiscardHandler)
+	}
+	s := &Server{
+		cfg: cfg, started: time.Now(), hosts: ownHosts(cfg.Web),
+		streams: make(chan struct{}, maxStreams), queries: make(chan struct{}, maxQueries),
+	}
+	if cfg.Password != "" {
+		s.lock = newLock(cfg.Password, cfg.Log)
+	}
+	return s
+}
+
+// URL returns an address at which a browser on this machine finds the page.
+func (s *Server) URL() string {
+	addr := *s.listener.Addr().(*net.TCPAddr)
+	if addr.IP.IsUnspecified() {
+		addr.IP = net.IPv4(127, 0, 0, 1)
+	}
+	if s.tls != nil {
+		return "https://" + addr.String() + "/"
+	}
+	return "http://" + addr.String() + "/"
+}
+
+// Serve answers requests until ctx ends, then drops every client within a second.
+func (s *Server) Serve(ctx context.Context) error {
+	var open atomic.Int64
+	server := &http.Server{
+		Handler:        s.handler(),
+		TLSConfig:      s.tls,
+		ReadTimeout:    readTimeout,
+		WriteTimeout:   writeTimeout,
+		IdleTimeout:    time.Minute,
+		MaxHeaderBytes: 32 << 10,
+		ErrorLog:       slog.NewLogLogger(s.cfg.Log.Handler(), slog.LevelDebug),
+		BaseContext:    func(net.Listener) context.Context { return ctx },
+		ConnState: func(conn net.Conn, state http.ConnState) {
+			if state == http.StateClosed {
+				open.Add(-1)
+			} else if state == http.StateNew && open.Add(1) > maxConnections {
+				conn.Close()
+			}
+		},
+	}
+	done := make(chan error, 1)
+	go func() {
+		if s.tls != nil {
+			done <- server.ServeTLS(s.listener, "", "")
+		} else {
+			done <- server.Serve(s.listener)
+		}
+	}()
+	select {
+	case err := <-done:
+		return fmt.Errorf("serve the page: %w", errors.Join(err, server.Close()))
+	case <-ctx.Done():
+	}
+	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), 500*time.Millisecond)
+	defer cancel()
+	if server.Shutdown(grace) != nil {
+		server.Close()
+	}
+	<-done
+	return nil
+}
+
+func (s *Server) handler() http.Handler {
+	private := http.NewServeMux()
+	private.Handle("GET /{$}", asset("index.html"))
+	private.HandleFunc("GET /healthz", s.healthz)
+	private.Handle("GET /metrics", s.metrics())
+	private.HandleFunc("GET /api/v1/live", s.stream)
+	private.Handle("GET /api/v1/beds", endpoint(s.getBeds))
+	private.Handle("GET /api/v1/beds/{bed}", endpoint(s.getBed))
+	private.Handle("GET /api/v1/beds/{bed}/epochs", s.query(s.getEpochs))
+	private.Handle("GET /api/v1/beds/{bed}/events", s.query(s.getEvents))
+	private.Handle("GET /api/v1/alerts", endpoint(s.getAlerts))
+	private.Handle("POST /api/v1/alerts/{id}/ack", endpoint(s.acknowledge))
+	private.Handle("POST /api/v1/actions/{id}", endpoint(s.act))
+
+	mux := http.NewServeMux()
+	mux.Handle("GET /static/", assets())
+	if s.lock == nil {
+		mux.Handle("/", private)
+	} else {
+		mux.Handle("/", s.lock.guard(private))
+		mux.HandleFunc("POST /login", s.lock.login)
+	}
+	return s.screen(http.MaxBytesHandler(mux, maxBodyBytes))
+}

@@ -1,0 +1,106 @@
+package web
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/klauspost/compress/gzip"
+
+	"cradled/sleep"
+)
+
+const (
+	streamEvery = time.Second
+	// stuckAfter is how long a client may leave an event unread before it is dropped.
+	stuckAfter = 10 * time.Second
+)
+
+// snapshot is one event of the stream: all that is live, so that none depends on another.
+type snapshot struct {
+	Time time.Time `json:"time"`
+	// Elapsed counts from the stream's start on a clock that never steps. It lets a
+	// client tell an event that was held up on the way from a fresh one.
+	Elapsed  int64         `json:"elapsed_ms"`
+	Beds     []sleep.State `json:"beds"`
+	Problems []problem     `json:"problems"`
+	Actions  []Action      `json:"actions"`
+	Traces   []traceSecond `json:"traces"` // new since the last event; null if the bed has none
+}
+
+// stream sends server-sent events, with the traces of the bed that the query names.
+func (s *Server) stream(w http.ResponseWriter, r *http.Request) {
+	select {
+	case s.streams <- struct{}{}:
+		defer func() { <-s.streams }()
+	default:
+		fail(w, fmt.Errorf("%d pages are open already", maxStreams))
+		return
+	}
+	w.Header().Set("Content-Type", "text/event-stream")
+	w.Header().Set("X-Accel-Buffering", "no") // nginx would hold events back
+	if r.Method == http.MethodHead {
+		return
+	}
+	var out io.Writer = w
+	if strings.Contains(r.Header.Get("Accept-Encoding"), "gzip") {
+		// A ward's event is over 100 kB of much the same words. This level holds
+		// nothing back, and keeps no memory between events.
+		zip, _ := gzip.NewWriterLevel(w, gzip.StatelessCompression) // the level is valid
+		defer zip.Close()
+		w.Header().Set("Content-Encoding", "gzip")
+		out = zip
+	}
+	control := http.NewResponseController(w)
+	tick := time.NewTicker(streamEvery)
+	defer tick.Stop()
+	bed, start := r.URL.Query().Get("bed"), time.Now()
+	var traced int64
+	for {
+		now := s.snapshot(bed, &traced)
+		now.Elapsed = time.Since(start).Milliseconds()
+		if send(out, control, now) != nil {
+			return
+		}
+		select {
+		case <-tick.C:
+		case <-r.Context().Done():
+			return
+		}
+	}
+}
+
+// snapshot takes a bed's traces after the second numbered traced, and moves that on.
+func (s *Server) snapshot(bed string, traced *int64) snapshot {
+	now := snapshot{
+		Time: time.Now().UTC().Truncate(time.Millisecond), Beds: s.beds(),
+		Problems: s.cfg.Live.Health().problems(), Actions: orEmpty(s.cfg.Actions),
+	}
+	if bed == "" {
+		return now
+	}
+	if traces := s.cfg.Live.Traces(bed); traces != nil {
+		now.Traces = orEmpty(traces.after(*traced))
+		if n := len(now.Traces); n > 0 {
+			*traced = now.Traces[n-1].Seq
+		}
+	}
+	return now
+}
+
+func send(out io.Writer, control *http.ResponseController, now snapshot) error {
+	text, err := json.Marshal(now)
+	if err != nil {
+		return err
+	}
+	if err := control.SetWriteDeadline(time.Now().Add(stuckAfter)); err != nil {
+		return err
+	}
+	if _, err := fmt.Fprintf(out, "data: %s\n\n", text); err != nil {
+		return err
+	}
+	return control.Flush()
+}
