@@ -21,10 +21,13 @@ func (p *Predictor) Start(memory []byte) *Stream {
 	s := &Stream{p: p}
 	c := codec{reading: true, data: memory}
 	if s.baseline.transfer(&c); c.err != nil || !s.baseline.fits(p.columns) {
-		s.baseline = newBaseline(p.columns)
+		s.Forget()
 	}
 	return s
 }
+
+// Forget drops the baseline.
+func (s *Stream) Forget() { s.baseline = newBaseline(s.p.columns) }
 
 // Memory returns what the Stream has learned of its sequence.
 func (s *Stream) Memory() []byte {
