@@ -1,0 +1,202 @@
+// Package journal is the front of the store that the daemon holds. Its writes
+// neither block nor fail: one goroutine commits them, and while it cannot they wait
+// in a bounded backlog, Health says why, and alerts reach their queues all the same.
+package journal
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"cradled/sleep"
+	"cradled/store"
+)
+
+// MQTT names the queue that carries epochs as well as alerts.
+const MQTT = "mqtt"
+
+// The topics of messages.
+const (
+	TopicEpoch = "epoch"
+	TopicFinal = "epoch/final"
+	TopicAlert = "alert"
+)
+
+const (
+	// gather is how long a write waits for others to share its commit.
+	gather = 20 * time.Millisecond
+	// linger is how long a write that nobody waits for may stay in memory. It is
+	// longer than an epoch, so that it rides with the next and spares the card a commit.
+	linger = 35 * time.Second
+	// closeLimit is how long Close waits for a store that is locked or hangs.
+	closeLimit = 2 * time.Second
+)
+
+// Options configures a Journal.
+type Options struct {
+	Dir          string          // the data folder; made if missing
+	Beds         []string        // the beds being recorded, which Forget will refuse
+	FeatureNames []string        // of the vectors given to Epoch
+	Publish      bool            // epochs go to the MQTT queue
+	Retention    store.Retention // with Waveforms 0, none are stored
+	Log          *slog.Logger
+}
+
+// Journal is safe for concurrent use.
+type Journal struct {
+	opts    Options
+	gateway string
+	wake    chan struct{} // the writer has a new deadline
+	stop    context.CancelFunc
+	stopped chan struct{}
+
+	fileMu sync.RWMutex
+	store  *store.Store // nil while none can be opened; set by the writer alone
+
+	mu        sync.Mutex // never held during I/O
+	backlog   backlog
+	notes     map[noteKey]*note
+	alerts    map[string]*alert // the open ones, and those not yet stored
+	queues    map[string]*Queue
+	lastID    int64           // of entries
+	delivered []row           // to be removed from the outbox
+	unread    int             // epoch messages in the outbox that the MQTT queue has yet to load
+	due       time.Time       // when the writer must next commit; zero with nothing to write
+	flushes   []chan struct{} // closed once nothing is left to write
+	trouble   trouble
+}
+
+// Open takes the data folder for this process and starts the writer. It fails only
+// if another daemon has the folder (ErrInUse) or the store must not be touched
+// (store.ErrIncompatible); any other trouble shows in Health.
+func Open(opts Options) (*Journal, error) {
+	if opts.Log == nil {
+		opts.Log = slog.New(slog.DiscardHandler)
+	}
+	j := &Journal{
+		opts:    opts,
+		wake:    make(chan struct{}, 1),
+		stopped: make(chan struct{}),
+		backlog: backlog{limit: backlogBytes},
+		notes:   map[noteKey]*note{},
+		alerts:  map[string]*alert{},
+		queues:  map[string]*Queue{},
+	}
+	ctx, stop := context.WithCancel(context.Background())
+	w := &writer{Journal: j, path: filepath.Join(opts.Dir, store.FileName), seq: map[string]int64{}}
+	err := w.start(ctx)
+	if errors.Is(err, ErrInUse) || errors.Is(err, store.ErrIncompatible) {
+		stop()
+		w.release()
+		return nil, err
+	}
+	w.report(err)
+	j.stop = stop
+	go w.run(ctx)
+	return j, nil
+}
+
+// Close commits what is left and gives up the folder. After two seconds it stops
+// waiting, and says what was not stored.
+func (j *Journal) Close() error {
+	ctx, cancel := context.WithTimeout(context.Background(), closeLimit)
+	defer cancel()
+	select {
+	case <-j.stopped:
+		return nil
+	case <-j.flushed():
+	case <-ctx.Done():
+	}
+	j.stop()
+	select {
+	case <-j.stopped:
+	case <-time.After(closeLimit / 2): // the disk hangs; the writer ends when it returns
+	}
+	if ctx.Err() == nil {
+		return nil
+	}
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	return fmt.Errorf("close store: %d epochs and events were not stored: %s", len(j.backlog.items), j.trouble.cause())
+}
+
+// Flush waits until everything written so far is on the disk.
+func (j *Journal) Flush(ctx context.Context) error {
+	select {
+	case <-j.flushed():
+		return nil
+	case <-j.stopped:
+		return errors.New("flush store: it is closed")
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (j *Journal) flushed() <-chan struct{} {
+	j.mu.Lock()
+	defer j.mu.Unlock()
+	done := make(chan struct{})
+	j.flushes = append(j.flushes, done)
+	j.commitWithin(0)
+	return done
+}
+
+// commitWithin brings the writer's deadline forward. The caller holds mu.
+func (j *Journal) commitWithin(d time.Duration) {
+	if due := time.Now().Add(d); j.due.IsZero() || due.Before(j.due) {
+		j.due = due
+		signal(j.wake)
+	}
+}
+
+func signal(c chan struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}
+
+// Gateway returns the id that was generated when the data folder was first used.
+func (j *Journal) Gateway() string { return j.gateway }
+
+// Epochs is store.Store.Epochs on the current file. Like the other queries, it
+// does not see the backlog.
+func (j *Journal) Epochs(ctx context.Context, bed string, from, to time.Time) ([]sleep.Epoch, error) {
+	return query(j, func(s *store.Store) ([]sleep.Epoch, error) { return s.Epochs(ctx, bed, from, to) })
+}
+
+// Events is store.Store.Events on the current file.
+func (j *Journal) Events(ctx context.Context, bed string, from, to time.Time) ([]sleep.Event, error) {
+	return query(j, func(s *store.Store) ([]sleep.Event, error) { return s.Events(ctx, bed, from, to) })
+}
+
+// Alerts is store.Store.Alerts on the current file.
+func (j *Journal) Alerts(ctx context.Context, bed string, from, to time.Time) ([]sleep.Alert, error) {
+	return query(j, func(s *store.Store) ([]sleep.Alert, error) { return s.Alerts(ctx, bed, from, to) })
+}
+
+// Beds is store.Store.Beds on the current file.
+func (j *Journal) Beds(ctx context.Context) ([]store.Bed, error) {
+	return query(j, func(s *store.Store) ([]store.Bed, error) { return s.Beds(ctx) })
+}
+
+// query reads from the current file, and tells the writer of any damage it meets.
+func query[T any](j *Journal, read func(*store.Store) ([]T, error)) ([]T, error) {
+	j.fileMu.RLock()
+	defer j.fileMu.RUnlock()
+	if j.store == nil {
+		return nil, errors.New("read store: it cannot be opened at present")
+	}
+	rows, err := read(j.store)
+	if errors.Is(err, store.ErrCorrupt) {
+		j.mu.Lock()
+		defer j.mu.Unlock()
+		j.trouble.damage = err
+		j.commitWithin(0)
+	}
+	return rows, err
+}

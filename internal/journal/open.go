@@ -1,0 +1,201 @@
+package journal
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"math"
+	"os"
+	"strings"
+	"time"
+
+	"cradled/store"
+)
+
+// setAsideMark stands between the store's name and the time in a damaged file's name.
+const setAsideMark = ".corrupt-"
+
+// start opens the store for the first time, and settles the gateway's id whether or not that worked.
+func (w *writer) start(ctx context.Context) error {
+	w.spare = readSpare(w.opts.Dir)
+	err := w.open(ctx)
+	if errors.Is(err, store.ErrCorrupt) {
+		err = w.replace(ctx, err)
+	}
+	if w.gateway = string(w.Note(gatewayNote)); w.gateway == "" {
+		if w.gateway = w.spare.Gateway; w.gateway == "" {
+			w.gateway = "gw-" + strings.ToLower(rand.Text()[:8])
+		}
+		w.SaveNote(gatewayNote, []byte(w.gateway))
+	}
+	beds, _ := json.Marshal(w.opts.Beds) // strings always encode
+	w.SaveNote(bedsNote, beds)
+	return err
+}
+
+// open opens the store afresh. If it cannot be written, the error says why, and
+// the store is open for reading if that much is possible.
+func (w *writer) open(ctx context.Context) (err error) {
+	w.reopen = true
+	w.setStore(nil)
+	if w.lock == nil {
+		if err := os.MkdirAll(w.opts.Dir, 0o700); err != nil {
+			return fmt.Errorf("make the data folder: %w", err)
+		}
+		if w.lock, err = lockFolder(w.opts.Dir); err != nil {
+			return err
+		}
+	}
+	s, openErr := store.Open(w.path)
+	if openErr != nil {
+		if s, err = store.OpenReadOnly(w.path); err != nil {
+			return openErr
+		}
+	}
+	if err := w.adopt(ctx, s); err != nil {
+		_ = s.Close()
+		return err
+	}
+	w.setStore(s)
+	w.reopen = openErr != nil
+	return openErr
+}
+
+// setStore closes the current store, once its queries are through, and puts s in its place.
+func (w *writer) setStore(s *store.Store) {
+	w.fileMu.Lock()
+	defer w.fileMu.Unlock()
+	if w.store != nil {
+		_ = w.store.Close() // what was committed is in the log
+	}
+	w.store = s
+}
+
+func (w *writer) release() {
+	if w.store != nil && !w.reopen {
+		w.updateSpare(true)
+	}
+	w.setStore(nil)
+	if w.lock != nil {
+		_ = w.lock.Close()
+	}
+}
+
+// adopt merges what a file holds with what is in memory, unless it is the file
+// that was open before. What is in memory is newer, and will be written to it.
+func (w *writer) adopt(ctx context.Context, s *store.Store) error {
+	notes, err := s.Notes(ctx)
+	if err != nil {
+		return err
+	}
+	file := "unnamed"
+	for _, n := range notes {
+		if n.Bed == "" && n.Name == fileNote {
+			file = string(n.Value)
+		}
+	}
+	if file == w.file {
+		return nil
+	}
+	beds, bedsErr := s.Beds(ctx)
+	alerts, alertsErr := s.OpenAlerts(ctx)
+	urgent, urgentErr := s.Outbox(ctx, true, 0, math.MaxInt32)
+	unread, unreadErr := s.OutboxLen(ctx, 0)
+	for _, err := range []error{bedsErr, alertsErr, urgentErr, unreadErr} {
+		if err != nil {
+			return err
+		}
+	}
+	w.file, w.cursor = file, 0
+	w.adoptBeds(beds)
+
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.unread = unread
+	w.adoptNotes(notes)
+	for _, a := range w.alerts {
+		a.stored = false
+	}
+	for _, a := range alerts {
+		if w.alerts[a.ID] == nil {
+			w.alerts[a.ID] = &alert{a, true}
+		}
+	}
+	w.adoptMessages(urgent)
+	w.commitWithin(0)
+	return nil
+}
+
+func (w *writer) adoptBeds(beds []store.Bed) {
+	stored := map[string]int64{}
+	w.settle = nil
+	for _, b := range beds {
+		if !strings.Contains(b.ID, "/") { // else another gateway numbers and settles its epochs
+			stored[b.ID] = b.Seq
+			w.settle = append(w.settle, b.ID)
+		}
+	}
+	for bed, mark := range w.spare.Seq {
+		if _, counting := w.seq[bed]; !counting && stored[bed] < mark {
+			stored[bed] = mark + seqLeap
+		}
+	}
+	for bed, seq := range stored {
+		w.seq[bed] = max(w.seq[bed], seq)
+	}
+}
+
+func (w *writer) adoptNotes(notes []store.Note) {
+	for _, n := range w.notes {
+		n.stored = false
+	}
+	for _, n := range notes {
+		key := noteKey{n.Bed, n.Name}
+		// A gateway that had to start without its store must not rename it for good.
+		if key != (noteKey{"", fileNote}) && (w.notes[key] == nil || key == noteKey{"", gatewayNote}) {
+			w.notes[key] = &note{n, true}
+		}
+	}
+}
+
+// adoptMessages puts stored alerts ahead of those in memory, which are newer.
+func (w *writer) adoptMessages(urgent []store.Message) {
+	older := map[*Queue][]*entry{}
+	for _, m := range urgent {
+		q := w.queue(m.Queue)
+		older[q] = append(older[q], w.newEntry(m, row{w.file, m.ID}))
+	}
+	for q, entries := range older {
+		q.alerts = append(entries, q.alerts...)
+		q.trim()
+		signal(q.ready)
+	}
+}
+
+// replace sets a damaged store aside, with its log, and starts a new one.
+func (w *writer) replace(ctx context.Context, damage error) error {
+	w.reopen = true
+	w.setStore(nil)
+	aside := w.path + setAsideMark + time.Now().UTC().Format("20060102T150405Z")
+	for n, stem := 2, aside; exists(aside); n++ {
+		aside = fmt.Sprintf("%s.%d", stem, n)
+	}
+	for _, suffix := range []string{"-wal", "-shm", ""} { // a new file must never meet the old log
+		if err := os.Rename(w.path+suffix, aside+suffix); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return fmt.Errorf("%w; set it aside: %w", damage, err)
+		}
+	}
+	w.mu.Lock()
+	w.trouble.damage, w.trouble.setAside, w.trouble.setAsideAt = nil, aside, time.Now()
+	w.mu.Unlock()
+	w.opts.Log.Error("the store is damaged; it has been set aside and a new one started", "kept", aside, "error", damage)
+	return w.open(ctx)
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
