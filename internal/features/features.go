@@ -23,9 +23,11 @@ type Feature struct {
 	Unit  string // empty for a pure number
 	Input Input
 	About string // the definition, in a line
-
-	value func(*measures) float64
 }
+
+// Table lists every feature: the 91 of the infant mattress method, then the added
+// ones. Nothing may change it.
+var Table = describe(groups)
 
 // Vector holds the features of one epoch in the order of Table. NaN means missing.
 type Vector []float64
