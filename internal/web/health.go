@@ -28,8 +28,9 @@ type Port struct {
 	FrameAge    *float64 `json:"last_frame_age_s"` // of the last valid frame; nil before the first
 	Rate        *float64 `json:"rate_hz"`          // as measured
 	LostSamples int64    `json:"lost_samples"`
-	BadFrames   int64    `json:"bad_frames"`
+	Reopens     int64    `json:"reopens"`
 	Error       string   `json:"error"`
+	Warning     string   `json:"warning"` // something to mend, though frames arrive
 }
 
 func (p Port) up() bool { return p.FrameAge != nil && *p.FrameAge <= silentSeconds }
@@ -65,6 +66,8 @@ func (h Health) problems() []problem {
 	for _, p := range h.Ports {
 		if !p.up() {
 			found = append(found, problem{fmt.Sprintf("No signal from %s (bed %s).", p.Path, p.Bed), p.Error, true})
+		} else if p.Warning != "" {
+			found = append(found, problem{fmt.Sprintf("%s (bed %s) needs a look.", p.Path, p.Bed), p.Warning, false})
 		}
 	}
 	if h.Store.Error != "" {

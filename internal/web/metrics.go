@@ -96,7 +96,7 @@ func (out samples) health(h Health) {
 		out.known("port_frame_age_seconds", "Age of the last valid frame.", p.FrameAge, labels...)
 		out.known("port_rate_hertz", "Measured sample rate.", p.Rate, labels...)
 		out.put("port_lost_samples_total", "Samples that never arrived.", float64(p.LostSamples), labels...)
-		out.put("port_bad_frames_total", "Frames that could not be read.", float64(p.BadFrames), labels...)
+		out.put("port_reopens_total", "Times the port was opened again.", float64(p.Reopens), labels...)
 	}
 	out.flag("store_up", "Whether the store can be written.", h.Store.Error == "")
 	out.put("store_bytes", "Size of the store.", float64(h.Store.Bytes))
