@@ -1,0 +1,138 @@
+package recording
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"cradled/sleep"
+)
+
+// Channels names the channel of each signal, by label or by 1-based number. If
+// any is named, only those named are read. If none is, the usual labels decide.
+type Channels struct {
+	Mattress, ECG, Breathing, Beats, HeartRate string
+}
+
+// choice is a signal and its 0-based channel.
+type choice struct {
+	signal sleep.Signal
+	index  int
+}
+
+// usualLabels match what plainLabel makes of a label. A channel goes to the first that fits.
+var usualLabels = []struct {
+	signal sleep.Signal
+	label  *regexp.Regexp
+}{
+	{sleep.HeartRate, regexp.MustCompile(`^(e[ck]g )?(hr|heart ?rate|pulse ?rate|bpm)\b`)},
+	{sleep.Beats, regexp.MustCompile(`^(beats?|beat ?times?|r ?peaks?|qrs)( times?)?( m?s| sec| seconds)?$`)},
+	{sleep.ECG, regexp.MustCompile(`\be[ck]g|^(lead )?(ml ?)?(i|ii|iii)( [mµu]?v)?$|^(avr|avl|avf|v[1-6]|mcl1)( [mµu]?v)?$`)},
+	{sleep.Mattress, regexp.MustCompile(`mattress|ballisto|emfit|piezo|sleepmat|\b(bcg|bsg|pvdf|film|mat|scsb)\d*\b|bed ?sensor`)},
+	{sleep.Breathing, regexp.MustCompile(`\b(resp|breathing|belt|thor|chest|effort)|^(abd|abdo|abdomen|abdominal)( res| rip)?$`)},
+}
+
+// derived matches the labels of what was computed from a waveform, such as "Resp rate".
+var derived = regexp.MustCompile(`\b(rate|quality|status|rpm|off)\b`)
+
+// plainLabel returns the words of a label in lower case, with single spaces between them.
+func plainLabel(label string) string {
+	notWord := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }
+	return strings.Join(strings.FieldsFunc(strings.ToLower(label), notWord), " ")
+}
+
+// choose finds the channels among a file's labels.
+func (c Channels) choose(labels []string) ([]choice, error) {
+	if c == (Channels{}) {
+		return recognise(labels)
+	}
+	var chosen []choice
+	signals := []sleep.Signal{sleep.Mattress, sleep.ECG, sleep.Breathing, sleep.Beats, sleep.HeartRate}
+	for i, name := range []string{c.Mattress, c.ECG, c.Breathing, c.Beats, c.HeartRate} {
+		if name == "" {
+			continue
+		}
+		index, err := findChannel(name, labels)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w; %s", flagOf(signals[i]), err, listChannels(labels))
+		}
+		if other := slices.IndexFunc(chosen, func(c choice) bool { return c.index == index }); other >= 0 {
+			return nil, fmt.Errorf("%s and %s name the same channel", flagOf(chosen[other].signal), flagOf(signals[i]))
+		}
+		chosen = append(chosen, choice{signals[i], index})
+	}
+	return chosen, nil
+}
+
+func flagOf(signal sleep.Signal) string { return "--" + strings.ReplaceAll(string(signal), "_", "-") }
+
+// findChannel takes name as a number; then as a label, exactly, in any case and
+// punctuation, and last without the unit in brackets.
+func findChannel(name string, labels []string) (int, error) {
+	if n, err := strconv.Atoi(strings.TrimSpace(name)); err == nil && n >= 1 && n <= len(labels) {
+		return n - 1, nil
+	}
+	withoutUnit := func(label string) string {
+		return plainLabel(label[:strings.IndexAny(label+"(", "([")])
+	}
+	for _, form := range []func(string) string{strings.TrimSpace, plainLabel, withoutUnit} {
+		same := func(label string) bool { return form(label) != "" && form(label) == form(name) }
+		first := slices.IndexFunc(labels, same)
+		if first < 0 {
+			continue
+		}
+		if slices.ContainsFunc(labels[first+1:], same) {
+			return 0, fmt.Errorf("several channels are called %q, so give a number", name)
+		}
+		return first, nil
+	}
+	return 0, fmt.Errorf("there is no channel %q", name)
+}
+
+// recognise takes the first channel of each kind. Of ECG, beats and a heart-rate
+// trend, which tell of the same thing, it takes only the most detailed.
+func recognise(labels []string) ([]choice, error) {
+	found := map[sleep.Signal]int{}
+	for i, label := range slices.Backward(labels) {
+		plain := plainLabel(label)
+		for _, usual := range usualLabels {
+			if usual.label.MatchString(plain) && (usual.signal == sleep.HeartRate || !derived.MatchString(plain)) {
+				found[usual.signal] = i
+				break
+			}
+		}
+	}
+	var chosen []choice
+	for _, alternatives := range [][]sleep.Signal{{sleep.Mattress}, {sleep.ECG, sleep.Beats, sleep.HeartRate}, {sleep.Breathing}} {
+		for _, signal := range alternatives {
+			if index, ok := found[signal]; ok {
+				chosen = append(chosen, choice{signal, index})
+				break
+			}
+		}
+	}
+	if chosen == nil {
+		return nil, fmt.Errorf("no channel has a usual label: name one with --mattress, --ecg, --breathing, --beats or --heart-rate; %s", listChannels(labels))
+	}
+	return chosen, nil
+}
+
+func listChannels(labels []string) string {
+	if len(labels) == 0 {
+		return "the file has no signals"
+	}
+	if strings.Join(labels, "") == "" {
+		if len(labels) == 1 {
+			return "the file has 1 column, without a heading"
+		}
+		return fmt.Sprintf("the file has columns 1 to %d, without headings", len(labels))
+	}
+	items := make([]string, len(labels))
+	for i, label := range labels {
+		items[i] = fmt.Sprintf("%d %.40q", i+1, label)
+	}
+	return "the channels are " + strings.Join(items, ", ")
+}

@@ -1,0 +1,82 @@
+package recording
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+
+	"github.com/klauspost/compress/gzip"
+)
+
+// input is the content of a file, unpacked if it is gzipped.
+type input struct {
+	*bufio.Reader
+	io.Closer
+}
+
+// openInput opens a file. Progress, if not nil, follows the reading of it.
+func openInput(path string, progress func(done, total int64)) (*input, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	in := &input{Closer: file}
+	if err := in.unpack(file, progress); err != nil {
+		_ = file.Close() // nothing was written
+		return nil, err
+	}
+	return in, nil
+}
+
+func (in *input) unpack(file *os.File, progress func(done, total int64)) error {
+	info, err := file.Stat()
+	if err != nil {
+		return err
+	}
+	if info.IsDir() {
+		return errors.New("this is a folder, not a file")
+	}
+	in.Reader = bufio.NewReaderSize(&meter{in: file, total: info.Size(), report: progress}, 64<<10)
+	if !bytes.HasPrefix(in.head(), []byte{0x1f, 0x8b}) {
+		return nil
+	}
+	unpacked, err := gzip.NewReader(in.Reader)
+	if err != nil {
+		return fmt.Errorf("unpack: %w", err)
+	}
+	in.Reader = bufio.NewReader(unpacked)
+	return nil
+}
+
+// head returns the first bytes, without consuming them.
+func (in *input) head() []byte {
+	head, _ := in.Peek(256) // a failing file fails again on the next read
+	return head
+}
+
+// meter reports how much has been read.
+type meter struct {
+	in          io.Reader
+	done, total int64
+	report      func(done, total int64)
+}
+
+func (m *meter) Read(p []byte) (int, error) {
+	n, err := m.in.Read(p)
+	if m.done += int64(n); m.report != nil {
+		m.report(m.done, m.total)
+	}
+	return n, err
+}
+
+// named puts a file's path before an error that does not have it yet.
+func named(path string, err error) error {
+	if pathErr, ok := errors.AsType[*fs.PathError](err); err == nil || ok && pathErr.Path == path {
+		return err
+	}
+	return fmt.Errorf("%s: %w", path, err)
+}

@@ -1,0 +1,117 @@
+package table
+
+import (
+	"bytes"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// The delimiters that are not one character.
+const (
+	oneColumn = 0   // a line is one cell
+	blanks    = ' ' // any run of spaces
+)
+
+// sniffLines is how many lines, from the end of a file's head, stand for its data.
+const sniffLines = 400
+
+var (
+	declaredDelimiter = regexp.MustCompile(`^"?sep=(.)"?$`) // as Excel reads it
+	commaNumber       = regexp.MustCompile(`^[-+−]?(0|[1-9][\d.]*)(,\d+)?([eE][-+]?\d+)?$`)
+	leadingZero       = regexp.MustCompile(`,0\d|^-0,`)
+)
+
+// isComment reports whether a trimmed line is a remark. A spreadsheet's #N/A is not.
+func isComment(line []byte) bool {
+	return len(line) > 0 && (line[0] == '#' || line[0] == '%') && !bytes.HasPrefix(line, []byte("#N/A")) ||
+		bytes.HasPrefix(line, []byte("//"))
+}
+
+// findDelimiter returns the delimiter of most of the lines.
+func findDelimiter(all []string) byte {
+	var lines []string
+	for _, line := range all {
+		if m := declaredDelimiter.FindStringSubmatch(line); m != nil && len(lines) == 0 {
+			return m[1][0]
+		}
+		if trimmed := strings.TrimSpace(line); trimmed != "" && !isComment([]byte(trimmed)) {
+			lines = append(lines, line)
+		}
+	}
+	sample := lines[max(0, len(lines)-sniffLines):]
+	most := func(is func(line string) bool) bool {
+		n := 0
+		for _, line := range sample {
+			if is(line) {
+				n++
+			}
+		}
+		return n > 0 && 2*n >= len(sample)
+	}
+	splits := func(delimiter byte) bool {
+		return most(func(line string) bool { return len(split(nil, []byte(strings.Trim(line, " ")), delimiter)) > 1 })
+	}
+	for _, delimiter := range []byte{';', '\t', '|'} {
+		if splits(delimiter) {
+			return delimiter
+		}
+	}
+	commaNumbers := most(func(line string) bool {
+		return !slices.ContainsFunc(strings.Fields(line), func(word string) bool { return !commaNumber.MatchString(word) })
+	})
+	spaced := most(func(line string) bool {
+		words := strings.Fields(line)
+		return len(words) > 1 && commaNumber.MatchString(words[0]) || len(words) > 2 && isValue([]byte(words[1]))
+	})
+	switch {
+	case spaced && (commaNumbers || !splits(',')):
+		return blanks
+	case !splits(',') || commaNumbers && decimalCommas(lines):
+		return oneColumn
+	}
+	return ','
+}
+
+// decimalCommas tells, for lines such as "12,5", one column of fractions from two
+// of whole numbers: the heading is one word, or a number would begin with a zero.
+func decimalCommas(lines []string) bool {
+	first := slices.IndexFunc(lines, func(line string) bool { return commaNumber.MatchString(strings.TrimSpace(line)) })
+	if first < 0 || first > 0 && strings.Contains(lines[first-1], ",") {
+		return false
+	}
+	return first > 0 && !strings.Contains(lines[first-1], " ") || slices.ContainsFunc(lines[first:], leadingZero.MatchString)
+}
+
+// split appends the cells of a line, trimmed and without their quotes.
+func split(cells [][]byte, line []byte, delimiter byte) [][]byte {
+	if delimiter == blanks {
+		line = bytes.TrimSpace(line)
+	}
+	start, quoted := 0, false
+	for i, c := range line {
+		switch {
+		case c == '"':
+			quoted = !quoted
+		case quoted || c != delimiter || delimiter == oneColumn:
+		case delimiter == blanks && i == start:
+			start++
+		default:
+			cells = append(cells, unquote(line[start:i]))
+			start = i + 1
+		}
+	}
+	return append(cells, unquote(line[start:]))
+}
+
+func unquote(cell []byte) []byte {
+	cell = bytes.TrimSpace(cell)
+	if n := len(cell); n >= 2 && cell[0] == cell[n-1] && (cell[0] == '"' || cell[0] == '\'') {
+		return bytes.TrimSpace(cell[1 : n-1])
+	}
+	return cell
+}
+
+func allEmpty(cells [][]byte) bool {
+	return !slices.ContainsFunc(cells, func(cell []byte) bool { return len(cell) > 0 })
+}

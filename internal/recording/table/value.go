@@ -1,0 +1,129 @@
+package table
+
+import (
+	"bytes"
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// Notation reads the numbers and times of one file.
+type Notation struct {
+	comma bool // the decimal mark is a comma
+	order dateOrder
+	clock float64 // the latest time of day, carried on over midnights
+}
+
+// grouped matches digits in threes, such as 1,234 or 12.345.678,9; the first submatch is the mark between them.
+var grouped = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}([.,' ’\x{a0}\x{202f}])\d{3}(?:[.,' ’\x{a0}\x{202f}]\d{3})*(?:[.,]\d+)?$`)
+
+// newNotation finds the decimal mark and the order of dates from a sample of
+// cells. It fails where the sample leaves the meaning of a comma open.
+func newNotation(rows [][][]byte, delimiter byte) (Notation, error) {
+	var n Notation
+	var points, commas int
+	var doubtful []byte
+	for _, row := range rows {
+		for _, cell := range row {
+			n.order.learn(cell)
+			at := bytes.LastIndexAny(cell, ".,")
+			if at < 0 || !IsNumber(cell) {
+				continue
+			}
+			comma := cell[at] == ','
+			if bytes.Count(cell, cell[at:at+1]) > 1 {
+				comma = !comma // a mark that repeats is between thousands
+			} else if len(cell)-at == 4 && bytes.IndexAny(cell, ".,") == at && grouped.Match(cell) {
+				if comma {
+					doubtful = cell
+				}
+				continue
+			}
+			if comma {
+				commas++
+			} else {
+				points++
+			}
+		}
+	}
+	n.comma = commas > points
+	if doubtful != nil && commas+points == 0 {
+		if n.comma = delimiter == ';' || delimiter == oneColumn; !n.comma {
+			return n, fmt.Errorf("%q could have a decimal comma or a thousands separator: save the numbers with a decimal point and no separators", doubtful)
+		}
+	}
+	return n, nil
+}
+
+// Number reads a cell as a number. A cell that says it has none gives NaN.
+func (n *Notation) Number(cell []byte) (x float64, ok bool) {
+	if isMissing(cell) {
+		return math.NaN(), true
+	}
+	decimal, other := byte('.'), byte(',')
+	if n.comma {
+		decimal, other = other, decimal
+	}
+	var room [40]byte
+	plain, changed := room[:0], false
+	for _, c := range cell {
+		switch {
+		case c == decimal:
+			plain = append(plain, '.')
+		case '0' <= c && c <= '9' || c == '-' || c == '+' || c == 'e' || c == 'E':
+			plain = append(plain, c)
+		case c == other || c == ' ' || c == '\'' || c >= 0x80:
+			changed = true
+		default:
+			return math.NaN(), false
+		}
+	}
+	if changed {
+		unsigned, minus := bytes.CutPrefix(cell, []byte("−"))
+		switch {
+		case minus && !bytes.HasPrefix(unsigned, []byte("−")):
+			x, ok = n.Number(unsigned)
+			return -x, ok
+		case !grouped.Match(cell) || bytes.IndexByte(cell, decimal) >= 0 && bytes.LastIndexByte(cell, other) > bytes.IndexByte(cell, decimal):
+			return math.NaN(), false
+		}
+	}
+	x, err := strconv.ParseFloat(string(plain), 64)
+	if err != nil {
+		return math.NaN(), false
+	}
+	return x, true
+}
+
+// isMissing reports whether a cell is one of the usual ways to write "no value".
+func isMissing(cell []byte) bool {
+	if n := len(cell); n > 4 || n > 0 && '0' <= cell[n-1] && cell[n-1] <= '9' {
+		return false
+	}
+	switch strings.ToLower(string(cell)) {
+	case "", "nan", "-nan", "inf", "-inf", "na", "n/a", "#n/a", "null", "none", "-", "--", "!", "?":
+		return true
+	}
+	return false
+}
+
+// IsNumber reports whether a cell is a number with either decimal mark.
+func IsNumber(cell []byte) bool {
+	for _, n := range []Notation{{}, {comma: true}} {
+		if x, _ := n.Number(cell); !math.IsNaN(x) {
+			return true
+		}
+	}
+	return false
+}
+
+// isValue reports whether a cell is a number or a time in any notation.
+func isValue(cell []byte) bool {
+	if IsNumber(cell) {
+		return true
+	}
+	_, ok := scanMoment(cell)
+	return ok
+}

@@ -1,0 +1,145 @@
+// Package wfdb reads PhysioNet's WFDB records: the .hea header, signal files in
+// formats 16 and 212, and beat annotations.
+package wfdb
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+
+	"cradled/internal/textfile"
+)
+
+// The limits that a header is held to.
+const (
+	maxHeaderBytes = 1 << 20
+	maxSignals     = 1024
+	maxPerFrame    = 1024
+)
+
+// The format's defaults.
+const (
+	defaultRate = 250 // frames a second
+	defaultGain = 200 // counts per physical unit
+)
+
+// Header describes a record.
+type Header struct {
+	Rate    float64   // frames a second
+	Frames  int64     // 0 if not given
+	Start   time.Time // zero unless both date and time are given; the format has no time zone
+	Signals []Signal
+}
+
+// Signal is one channel of a record.
+type Signal struct {
+	Label    string
+	File     string // relative to the header
+	PerFrame int    // samples in each frame
+
+	format, skew   int
+	skip           int64 // bytes before the file's first sample
+	gain, baseline float64
+}
+
+var (
+	formatField = regexp.MustCompile(`^(\d{1,3})(?:x(\d{1,6}))?(?::(\d{1,9}))?(?:\+(\d{1,9}))?$`)
+	gainField   = regexp.MustCompile(`^([^(/]+)(?:\((-?\d+)\))?(?:/.*)?$`)
+)
+
+// ReadHeader parses a .hea file.
+func ReadHeader(r io.Reader) (*Header, error) {
+	file, err := io.ReadAll(io.LimitReader(r, maxHeaderBytes+1))
+	if err != nil {
+		return nil, err
+	}
+	if len(file) > maxHeaderBytes {
+		return nil, fmt.Errorf("the header is above the limit of %d MiB", maxHeaderBytes>>20)
+	}
+	text, _ := textfile.Decode(file)
+	text = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\x1a", "").Replace(text)
+	h, signals := &Header{Rate: defaultRate}, 0
+	for i, line := range strings.Split(text, "\n") {
+		words := strings.Fields(line)
+		switch {
+		case len(words) == 0 || strings.HasPrefix(words[0], "#"):
+		case signals == 0:
+			signals, err = h.parseRecord(words)
+		case len(h.Signals) < signals:
+			err = h.parseSignal(words)
+		}
+		if err != nil {
+			return nil, fmt.Errorf("line %d: %w", i+1, err)
+		}
+	}
+	if signals == 0 {
+		return nil, errors.New("the header is empty")
+	}
+	if len(h.Signals) < signals {
+		return nil, fmt.Errorf("the header describes only %d of its %d signals", len(h.Signals), signals)
+	}
+	return h, nil
+}
+
+// parseRecord reads "name signals [rate [frames [time [date]]]]".
+func (h *Header) parseRecord(words []string) (signals int, err error) {
+	if strings.Contains(words[0], "/") {
+		return 0, errors.New("this record is made of segments: give the header of one segment")
+	}
+	words = append(words, make([]string, 5)...)
+	if signals, err = strconv.Atoi(words[1]); err != nil || signals < 1 || signals > maxSignals {
+		return 0, fmt.Errorf("the number of signals is %.40q, outside the limits of 1 to %d", words[1], maxSignals)
+	}
+	if rate, _, _ := strings.Cut(words[2], "/"); rate != "" {
+		if h.Rate, err = strconv.ParseFloat(rate, 64); err != nil || !(h.Rate > 0) {
+			return 0, fmt.Errorf("the sampling rate is %.40q, not a positive number", rate)
+		}
+	}
+	if words[3] != "" {
+		if h.Frames, err = strconv.ParseInt(words[3], 10, 64); err != nil || h.Frames < 0 {
+			return 0, fmt.Errorf("the number of samples is %.40q, not a count", words[3])
+		}
+	}
+	h.Start, _ = time.Parse("15:4:5 2/1/2006", words[4]+" "+words[5]) // both are optional
+	return signals, nil
+}
+
+// parseSignal reads "file format [gain [bits [zero [first [checksum [block [label]]]]]]]".
+func (h *Header) parseSignal(words []string) error {
+	words = append(words, make([]string, 8)...)
+	format := formatField.FindStringSubmatch(words[1])
+	if format == nil {
+		return fmt.Errorf("%.40q is no signal format", words[1])
+	}
+	whole := func(text string) int {
+		n, _ := strconv.Atoi(text) // 0 for an absent field
+		return n
+	}
+	s := Signal{
+		Label: strings.TrimSpace(strings.Join(words[8:], " ")), File: words[0], PerFrame: max(1, whole(format[2])),
+		format: whole(format[1]), skew: whole(format[3]), skip: int64(whole(format[4])),
+		gain: defaultGain, baseline: float64(whole(words[4])),
+	}
+	if s.PerFrame > maxPerFrame {
+		return fmt.Errorf("%d samples in a frame are above the limit of %d", s.PerFrame, maxPerFrame)
+	}
+	if parts := gainField.FindStringSubmatch(words[2]); parts != nil {
+		gain, err := strconv.ParseFloat(parts[1], 64)
+		if err != nil || math.IsNaN(gain) || math.IsInf(gain, 0) {
+			return fmt.Errorf("the gain is %.40q, not a number", parts[1])
+		}
+		if gain != 0 { // 0 means uncalibrated
+			s.gain = gain
+		}
+		if parts[2] != "" {
+			s.baseline = float64(whole(parts[2]))
+		}
+	}
+	h.Signals = append(h.Signals, s)
+	return nil
+}
