@@ -109,8 +109,14 @@ type learner struct {
 func learners() []learner {
 	return []learner{
 		{name: "svm", fit: fitSVM, blank: func() classifier { return new(svm) }, balanced: true, smoothing: Median},
+		{name: "hmm", fit: fitHMM, blank: func() classifier { return new(hmm) }, smoothing: NoSmoothing},
+		{name: "nhmm", fit: fitNHMM, blank: func() classifier { return new(hmm) }, smoothing: NoSmoothing},
+		{name: LSTM, fit: fitLSTM, blank: func() classifier { return new(lstm) }, smoothing: NoSmoothing},
 	}
 }
+
+// LSTM names the one learner that reads Data.Branches and Settings.Network.
+const LSTM = "lstm"
 
 // Learners returns the names of the learners.
 func Learners() []string {

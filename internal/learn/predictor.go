@@ -44,7 +44,13 @@ func (s Settings) resolve() (Settings, learner, error) {
 	if s.Width < 1 || s.Width > history || s.Width%2 == 0 {
 		return s, l, fmt.Errorf("the filter's width is %d; it must be odd, from 1 to %d", s.Width, history)
 	}
-	return s, l, nil
+	if s.Learner != LSTM {
+		s.Network = Network{}
+		return s, l, nil
+	}
+	var err error
+	s.Network, err = s.Network.resolve()
+	return s, l, err
 }
 
 // Fit fits a Predictor to all of d. The same data and settings give the same Predictor.

@@ -43,9 +43,7 @@ func fitLabelChain(sequences []Sequence, classes int) labelChain {
 		}
 	}
 	normalise(l.shares)
-	for row := range slices.Chunk(l.transitions, classes) {
-		normalise(row)
-	}
+	shares(l.transitions, classes)
 	return l
 }
 
