@@ -1,0 +1,197 @@
+package mains
+
+import "math"
+
+const (
+	harmonics = 7
+	// probeStep, in Hz, is how far the twin of the comb is tuned above it. The
+	// difference of their outputs is the slope of what is left against frequency.
+	probeStep = 1e-4
+	// loopGain is the share of each Gauss-Newton step that is taken. The notches
+	// answer a change within about a tick, so a whole step would overshoot.
+	loopGain = 0.6
+	// doubt, in Hz, damps the step when what is left is large beside the hum.
+	doubt = 0.7
+	// Half-widths of a notch in Hz. One that folds in among the signal is narrower
+	// in proportion to its frequency.
+	wide, narrowest = 1.5, 0.05
+	narrowShare     = 1.0 / 30
+	// signalBand, in Hz, holds breathing, the heart's recoil and most of a QRS complex.
+	signalBand = 25
+)
+
+// comb is a cascade of notches that tunes itself.
+type comb struct {
+	rate, nominal, freq float64 // Hz
+	level               float64 // taken off the input, to keep precision
+	notches             [harmonics]notch
+	twin                []float64 // the twin's output; a tick long
+	filled              int       // samples of this tick so far
+	phase               float64   // of the fundamental at the start of this tick, in turns
+	reviews             int
+	taper, tapered      []float64
+
+	// Both sums and their inputs are of first differences, which mute the slow signal.
+	lastOut, lastSlope          float64
+	outSlope, slopeSq, outputSq float64
+}
+
+// notch is a biquad in direct form I, whose state stays valid when it is retuned,
+// and its twin.
+type notch struct {
+	on         bool
+	age        float64 // seconds since it was switched on
+	main, twin biquad
+	evidence
+}
+
+type biquad struct{ g, b1, a1, a2, x1, x2, y1, y2 float64 }
+
+// newComb starts on the window in which l was found, so that it is settled for the next sample.
+func newComb(l line, rate float64, window []float64) *comb {
+	c := &comb{
+		rate: rate, nominal: l.nominal, freq: l.freq,
+		twin: make([]float64, max(int(tickSeconds*rate), 1)),
+	}
+	for k := range c.notches {
+		c.notches[k].on = k == 0 || c.clear(k)
+	}
+	c.prime(window[0])
+	c.tune()
+	out, twin := make([]float64, len(window)), make([]float64, len(window))
+	copy(out, window)
+	c.filter(out, twin)
+	c.outSlope, c.slopeSq, c.outputSq = 0, 0, 0
+	c.review(window)
+	return c
+}
+
+// alias returns where notch k, that of harmonic k+1, sits.
+func (c *comb) alias(k int) float64 { return fold(float64(k+1)*c.freq, c.rate) }
+
+// clear reports whether notch k lies above the signal, where it costs next to nothing.
+func (c *comb) clear(k int) bool { return c.alias(k) >= min(signalBand, 0.4*c.rate) }
+
+func (c *comb) prime(level float64) {
+	c.level, c.lastOut, c.lastSlope = level, 0, 0
+	for k := range c.notches {
+		c.notches[k].main.rest(0)
+		c.notches[k].twin.rest(0)
+	}
+}
+
+// process filters x in place.
+func (c *comb) process(x []float64) {
+	for len(x) > 0 {
+		n := min(len(x), len(c.twin)-c.filled)
+		c.filter(x[:n], c.twin[:n])
+		if c.filled += n; c.filled == len(c.twin) {
+			c.steer()
+		}
+		x = x[n:]
+	}
+}
+
+func (c *comb) filter(x, twin []float64) {
+	twin, level := twin[:len(x)], c.level
+	for i := range x {
+		x[i] -= level
+		twin[i] = x[i]
+	}
+	for k := range c.notches {
+		if n := &c.notches[k]; n.on {
+			n.filter(x, twin)
+		}
+	}
+	lastOut, lastSlope, outSlope, slopeSq, outputSq := c.lastOut, c.lastSlope, c.outSlope, c.slopeSq, c.outputSq
+	for i, y := range x {
+		slope := twin[i] - y
+		dy, ds := y-lastOut, slope-lastSlope
+		outSlope, slopeSq, outputSq = outSlope+dy*ds, slopeSq+ds*ds, outputSq+dy*dy
+		lastOut, lastSlope, x[i] = y, slope, y+level
+	}
+	c.lastOut, c.lastSlope, c.outSlope, c.slopeSq, c.outputSq = lastOut, lastSlope, outSlope, slopeSq, outputSq
+}
+
+func (n *notch) filter(x, twin []float64) {
+	p, q := &n.main, &n.twin
+	px1, px2, py1, py2 := p.x1, p.x2, p.y1, p.y2
+	qx1, qx2, qy1, qy2 := q.x1, q.x2, q.y1, q.y2
+	twin = twin[:len(x)]
+	for i, u := range x {
+		v := twin[i]
+		y := p.g*(u+px2) + p.b1*px1 - p.a2*py2 - p.a1*py1
+		z := q.g*(v+qx2) + q.b1*qx1 - q.a2*qy2 - q.a1*qy1
+		px1, px2, py1, py2 = u, px1, y, py1
+		qx1, qx2, qy1, qy2 = v, qx1, z, qy1
+		x[i], twin[i] = y, z
+	}
+	p.x1, p.x2, p.y1, p.y2 = px1, px2, py1, py2
+	q.x1, q.x2, q.y1, q.y2 = qx1, qx2, qy1, qy2
+}
+
+// coast feeds the comb the input that keeps its output level, which is the hum
+// carried on, and returns that input.
+func (c *comb) coast() float64 {
+	x := c.lastOut
+	for k := len(c.notches) - 1; k >= 0; k-- {
+		if p := &c.notches[k].main; c.notches[k].on {
+			x = (x+p.a1*p.y1+p.a2*p.y2-p.b1*p.x1)/p.g - p.x2
+		}
+	}
+	x += c.level
+	c.process([]float64{x})
+	return x
+}
+
+// steer ends a tick with a step towards the frequency that leaves the least.
+func (c *comb) steer() {
+	seconds := float64(c.filled) / c.rate
+	_, c.phase = math.Modf(c.phase + c.freq*seconds)
+	const damping = probeStep * probeStep / (doubt * doubt)
+	if step := probeStep * c.outSlope / (c.slopeSq + damping*c.outputSq); math.Abs(step) < doubt {
+		c.freq = min(max(c.freq-loopGain*step, c.nominal*(1-tolerance)), c.nominal*(1+tolerance))
+	}
+	c.filled, c.outSlope, c.slopeSq, c.outputSq = 0, 0, 0, 0
+	for k := range c.notches {
+		c.notches[k].age += seconds
+	}
+	c.tune()
+}
+
+func (c *comb) tune() {
+	for k := range c.notches {
+		n := &c.notches[k]
+		if !n.on {
+			continue
+		}
+		width, clear := wide, c.clear(k)
+		if !clear {
+			// A narrow notch is slow to settle, so it starts wide and closes.
+			width = max(c.alias(k)*narrowShare, narrowest, min(0.6/n.age, wide/2))
+		}
+		perHz := 2 * math.Pi / c.rate
+		radius := math.Exp(-width * perHz)
+		sin, cos := math.Sincos(float64(k+1) * c.freq * perHz)
+		d := float64(k+1) * probeStep * perHz
+		n.main.tune(cos, radius, clear)
+		n.twin.tune(cos-d*sin-d*d/2*cos, radius, clear)
+	}
+}
+
+// tune places the zeros at the angle of the given cosine, with unit gain at 0 Hz.
+// Poles at the same angle settle fastest, also beside half the rate; the other
+// placing keeps the gain at one on both sides of a notch close to 0 Hz.
+func (b *biquad) tune(cos, radius float64, sameAngle bool) {
+	b.a2 = radius * radius
+	if sameAngle {
+		b.a1 = -2 * radius * cos
+		b.g = (1 + b.a1 + b.a2) / (2 - 2*cos)
+	} else {
+		b.a1 = -(1 + b.a2) * cos
+		b.g = (1 + b.a2) / 2
+	}
+	b.b1 = -2 * cos * b.g
+}
+
+func (b *biquad) rest(level float64) { b.x1, b.x2, b.y1, b.y2 = level, level, level, level }

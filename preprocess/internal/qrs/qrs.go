@@ -1,0 +1,140 @@
+// Package qrs finds heartbeats in an ECG as it arrives.
+//
+// A short linear-phase filter brings out the QRS complexes, and each peak of its
+// envelope is a candidate. The detector is silent until candidates of one shape
+// stand out from the rest at a heart's rhythm (acquire.go). It then follows that
+// heart, choosing the run of candidates that fits best in size, shape and timing
+// (track.go), until the evidence fades. No threshold has a unit or a polarity.
+package qrs
+
+import "math"
+
+// Rate is that of the input, in Hz.
+const Rate = 200
+
+// Limits of the heart's rhythm, in seconds: 30 to 300 a minute, with room for variation.
+const (
+	shortestInterval = 0.17
+	longestInterval  = 2.3
+)
+
+const (
+	lookEvery = 0.5 // seconds between attempts to acquire
+	// longestPause, in seconds, is how long a heart is believed in after its last beat.
+	longestPause = 4
+)
+
+// Beat is a QRS complex.
+type Beat struct {
+	Time float64 // of its main peak, in seconds from the first sample
+	// Interval is the seconds since the beat before, or NaN if a gap, an artefact
+	// or a stretch without believable beats lies between the two.
+	Interval float64
+}
+
+// Detector finds the beats of one lead. Its results do not depend on how the input
+// is cut into blocks.
+//
+// A clear beat is reported 0.3 s after its peak and a doubtful one within 1.5 s.
+// The beats that first show a heart to be there, at the start or after a
+// disturbance, come out together once there are enough: up to 10 s late at 30 a minute.
+type Detector struct {
+	trace
+	recent   []candidate // of the last historySeconds
+	heart    *heart      // nil until one is acquired, and once it is lost
+	last     float64     // time of the last beat reported
+	nextLook float64
+}
+
+// New returns a detector at time 0.
+func New() *Detector { return &Detector{trace: newTrace(), last: math.Inf(-1)} }
+
+// Process takes the next samples, NaN where missing, and calls emit for each beat in order.
+func (d *Detector) Process(x []float64, emit func(Beat)) {
+	for len(x) > 0 {
+		x = x[d.take(x):]
+		if d.atStep() {
+			d.step(emit)
+		}
+	}
+}
+
+// Flush ends the stream, and reports the beats that were still waiting.
+func (d *Detector) Flush(emit func(Beat)) {
+	gap := []float64{math.NaN()}
+	for range 2 * Rate {
+		d.Process(gap, emit)
+	}
+}
+
+// Believable reports whether the signal holds a heartbeat at present. It is false
+// for noise, hum and a flat line, and for the first seconds of an ECG.
+func (d *Detector) Believable() bool { return d.heart != nil && d.now()-d.last < longestPause }
+
+// step acts on the samples taken since the last one.
+func (d *Detector) step(emit func(Beat)) {
+	known := len(d.recent)
+	d.recent = d.candidates(d.recent)
+	now := d.now()
+	if d.heart != nil {
+		for _, c := range d.recent[known:] {
+			d.heart.offer(&d.trace, c)
+		}
+		d.follow(now, emit)
+	}
+	if now < d.nextLook {
+		return
+	}
+	d.nextLook = now + lookEvery
+	d.forget(now - historySeconds)
+	if d.heart != nil && now-d.last > historySeconds {
+		d.heart = nil
+	}
+	if d.heart == nil || d.heart.faltering(now) {
+		d.look(now, emit)
+	}
+}
+
+// follow reports the beats that can be decided by now.
+func (d *Detector) follow(now float64, emit func(Beat)) {
+	for d.heart != nil {
+		beat, ok := d.heart.next(&d.trace, now)
+		if !ok {
+			return
+		}
+		if d.heart.lost() {
+			d.heart = nil
+			return
+		}
+		if d.gapWithin(d.last, beat.Time) || beat.Interval > longestPause {
+			beat.Interval = math.NaN()
+		}
+		d.last = beat.Time
+		emit(beat)
+	}
+}
+
+// look tries to acquire a heart, and goes over the unreported past with it.
+func (d *Detector) look(now float64, emit func(Beat)) {
+	h, from := acquire(&d.trace, d.recent, now)
+	if h == nil {
+		return
+	}
+	d.heart = h
+	for _, c := range d.recent {
+		if c.time >= from && c.time > d.last+max(shortestInterval, h.interval/2) {
+			h.offer(&d.trace, c)
+			d.follow(c.time, emit)
+		}
+	}
+	d.follow(now, emit)
+}
+
+// forget drops old candidates, in batches.
+func (d *Detector) forget(before float64) {
+	n := 0
+	for n < len(d.recent) && d.recent[n].time < before {
+		n++
+	}
+	d.recent = d.recent[:copy(d.recent, d.recent[n:])]
+}

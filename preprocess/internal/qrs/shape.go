@@ -1,0 +1,86 @@
+package qrs
+
+import "math"
+
+// shape is the filtered signal around a deflection, at every other sample and of unit length.
+type shape [halfBeat + 1]float64
+
+func (s *shape) dot(o *shape) float64 {
+	sum := 0.0
+	for i := range s {
+		sum += s[i] * o[i]
+	}
+	return sum
+}
+
+func (s *shape) normalise() {
+	scale := 1 / math.Sqrt(s.dot(s))
+	for i := range s {
+		s[i] *= scale
+	}
+}
+
+// blend moves s towards o by the given share.
+func (s *shape) blend(o *shape, share float64) {
+	for i := range s {
+		s[i] += share * (o[i] - s[i])
+	}
+	s.normalise()
+}
+
+// sign returns that of the main deflection.
+func (s *shape) sign() float64 { return math.Copysign(1, s[halfBeat/2]) }
+
+// ready reports whether enough signal has followed c to take its shape.
+func (t *trace) ready(c *candidate) bool {
+	return c.at+reach+halfBeat < t.first+int64(len(t.band))
+}
+
+// deflection returns the index in band of the greatest deflection of c. One of the
+// preferred sign, unless that is 0, wins against a somewhat larger opposite one,
+// so that the beats of a biphasic lead are all timed at the same wave.
+func (t *trace) deflection(c *candidate, prefer float64) int {
+	const bias = 0.2
+	from := int(c.at-t.first) - reach
+	best, most := 0, 0.0
+	for i, v := range (*[2*reach + 1]float64)(t.band[from:]) {
+		if v = math.Abs(v) + bias*prefer*v; v > most {
+			best, most = i, v
+		}
+	}
+	return from + best
+}
+
+// shapeAt fills s from around band[i].
+func (t *trace) shapeAt(s *shape, i int) {
+	band := (*[2*halfBeat + 1]float64)(t.band[i-halfBeat:])
+	for j := range s {
+		s[j] = band[2*j]
+	}
+	s.normalise()
+}
+
+// timeAt returns the time of the extremum at band[i], refined by a parabola.
+func (t *trace) timeAt(i int) float64 {
+	a, b := t.band[i]-t.band[i-1], t.band[i]-t.band[i+1]
+	between := 0.0
+	if a*b > 0 {
+		between = (a - b) / (2 * (a + b))
+	}
+	return max((float64(t.first+int64(i))+between-delay)/Rate, 0)
+}
+
+// likeQRS reports whether the unfiltered signal at band[i] could be a heartbeat:
+// it comes back to where it left, unlike a step, and it is neither a glitch of a
+// sample or two nor a ripple on something much larger.
+func (t *trace) likeQRS(i int) bool {
+	x := t.raw[i-span/2-halfBeat : i-span/2+halfBeat]
+	lo, hi, rough := x[0], x[0], 0.0
+	for j := 1; j < len(x)-1; j++ {
+		lo, hi = min(lo, x[j]), max(hi, x[j])
+		rough = max(rough, math.Abs(2*x[j]-x[j-1]-x[j+1]))
+	}
+	const filterGain = 24 // for a wave as wide as the filter's middle lobe
+	height := math.Abs(t.band[i]) / filterGain
+	return math.Abs(x[len(x)-1]-x[0]) < 0.75*(hi-lo) && height > 0.05*(hi-lo) && rough < 5*height
+}
