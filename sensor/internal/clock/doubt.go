@@ -60,8 +60,13 @@ func (c *Clock) settle() {
 		return
 	}
 	lost := c.lostInSilence()
-	if lost == 0 && !c.broken {
+	switch {
+	case c.broken:
+	case lost == 0:
 		c.noteSpacing(d.silence)
+	default:
+		// Loss upon loss is more likely a slow board that delivers in bursts.
+		c.noteSpacing(min(d.silence, c.spacing+minTolerance/2))
 	}
 	frames := d.held
 	claimed := int64(frames[0].Lost)

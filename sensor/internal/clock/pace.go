@@ -119,7 +119,8 @@ func (p *pace) review(spacing float64) {
 
 	// Either end of the line may be off by the jitter. Four median misfits are
 	// nearly three standard deviations; bursts may hide half their spacing.
-	jitter := 4*p.median(len(marks), misfit) + max(minJitter, spacing/2)
+	// A handful of marks may fit well by chance.
+	jitter := (4*p.median(len(marks), misfit) + max(minJitter, spacing/2)) * (1 + minMarks/float64(len(marks)))
 	doubt := 2 * jitter / (last.time - first.time)
 	if p.believed != p.nominal {
 		doubt /= 4 // an earlier estimate deserves less loyalty than the maker's word
