@@ -66,7 +66,7 @@ func (s *Server) getAlerts(w http.ResponseWriter, r *http.Request) error {
 	for _, a := range alerts {
 		open[a.ID] = true
 	}
-	for _, a := range slices.Backward(past) {
+	for _, a := range slices.SortedStableFunc(slices.Values(past), func(a, b sleep.Alert) int { return b.Since.Compare(a.Since) }) {
 		if !open[a.ID] {
 			alerts = append(alerts, a)
 		}

@@ -4,6 +4,9 @@ import (
 	"embed"
 	"net/http"
 	"strings"
+	"time"
+
+	"cradled/internal/report"
 )
 
 //go:embed index.html login.html static
@@ -22,4 +25,8 @@ func assets() http.HandlerFunc {
 		}
 		asset(r.URL.Path[1:])(w, r)
 	}
+}
+
+func theme(w http.ResponseWriter, r *http.Request) {
+	http.ServeContent(w, r, "theme.css", time.Time{}, strings.NewReader(report.Theme))
 }

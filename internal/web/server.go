@@ -127,6 +127,9 @@ func (s *Server) Serve(ctx context.Context) error {
 func (s *Server) handler() http.Handler {
 	private := http.NewServeMux()
 	private.Handle("GET /{$}", asset("index.html"))
+	private.Handle("GET /beds/{bed}/report", s.query(s.getReport))
+	private.Handle("GET /beds/{bed}/day", s.query(s.getDay))
+	private.Handle("GET /beds/{bed}/raster", s.query(s.getRaster))
 	private.HandleFunc("GET /healthz", s.healthz)
 	private.Handle("GET /metrics", s.metrics())
 	private.HandleFunc("GET /api/v1/live", s.stream)
@@ -140,6 +143,7 @@ func (s *Server) handler() http.Handler {
 
 	mux := http.NewServeMux()
 	mux.Handle("GET /static/", assets())
+	mux.HandleFunc("GET /static/theme.css", theme)
 	if s.lock == nil {
 		mux.Handle("/", private)
 	} else {

@@ -6,9 +6,9 @@ package web
 import (
 	"context"
 	"log/slog"
-	"time"
 
 	"cradled/internal/config"
+	"cradled/internal/report"
 	"cradled/sleep"
 )
 
@@ -37,14 +37,8 @@ type Live interface {
 	Health() Health
 }
 
-// History is what has been stored. Each query returns, oldest first, what touches
-// the time from from up to to. Alerts gives each alert once, as of its latest
-// change, and takes "" for all beds.
-type History interface {
-	Epochs(ctx context.Context, bed string, from, to time.Time) ([]sleep.Epoch, error)
-	Events(ctx context.Context, bed string, from, to time.Time) ([]sleep.Event, error)
-	Alerts(ctx context.Context, bed string, from, to time.Time) ([]sleep.Alert, error)
-}
+// History is what has been stored.
+type History = report.Source
 
 // Action is something that the demo can stage.
 type Action struct {
