@@ -65,6 +65,11 @@ type configFlag struct {
 
 func (f configFlag) load() (*config.Config, error) { return config.Load(f.Config) }
 
+// loadForStore is load for the commands that need no secret.
+func (f configFlag) loadForStore() (*config.Config, error) {
+	return config.LoadWithoutSecrets(f.Config)
+}
+
 // Main runs the command in args and returns the exit status.
 func Main(args []string, stdout, stderr io.Writer, exampleConfig string) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)

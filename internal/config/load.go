@@ -1,17 +1,148 @@
 package config
 
 import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
 	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
 
 	"github.com/pelletier/go-toml/v2"
+
+	"cradled/internal/textfile"
 )
 
-// Load reads the file at path.
-func Load(path string) (*Config, error) {
-	text, err := os.ReadFile(path)
+// maxFileBytes is a hundred times what a ward of beds needs.
+const maxFileBytes = 1 << 20
+
+// Load reads the file at path. Its error lists every problem, one a line.
+func Load(path string) (*Config, error) { return load(path, true) }
+
+// LoadWithoutSecrets is Load for commands that only touch the store. It does not
+// fetch secrets, which may be out of reach for anybody but the service.
+func LoadWithoutSecrets(path string) (*Config, error) { return load(path, false) }
+
+func load(path string, secrets bool) (*Config, error) {
+	document, err := readText(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("there is no config at %s; name one with --config, or start from the output of \"cradled check --example\"", path)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("read config: %w", err)
+	}
+	return parse(path, document, secrets)
+}
+
+// readText returns a small text file as UTF-8, however an editor saved it.
+func readText(path string) ([]byte, error) {
+	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
 	}
+	defer f.Close()
+	text, err := io.ReadAll(io.LimitReader(textfile.NewReader(f), maxFileBytes+1))
+	if len(text) > maxFileBytes {
+		return nil, fmt.Errorf("%s is larger than 1 MiB", path)
+	}
+	return text, err
+}
+
+func parse(path string, document []byte, secrets bool) (*Config, error) {
+	p := &problems{file: path, lines: keyLines(document)}
+	var tree map[string]any
+	if err := toml.Unmarshal(document, &tree); err != nil {
+		return nil, p.syntax(document, err)
+	}
+	if p.checkTable("", tree, reflect.TypeFor[Config]()); len(p.found) > 0 {
+		return nil, p.err()
+	}
 	c := Default()
-	return &c, toml.Unmarshal(text, &c)
+	if err := toml.NewDecoder(bytes.NewReader(document)).DisallowUnknownFields().Decode(&c); err != nil {
+		return nil, p.syntax(document, err)
+	}
+	dir, err := filepath.Abs(filepath.Dir(path))
+	if err != nil {
+		return nil, fmt.Errorf("find the config's folder: %w", err)
+	}
+	c.complete(dir)
+	p.checkConfig(&c)
+	if secrets && p.fetchSecrets(&c, dir) {
+		p.checkSecrets(&c)
+	}
+	if err := p.err(); err != nil {
+		return nil, err
+	}
+	return &c, nil
+}
+
+// syntax explains an error of the decoder.
+func (p *problems) syntax(document []byte, err error) error {
+	line := 0
+	text := strings.TrimPrefix(err.Error(), "toml: ")
+	if decode, ok := errors.AsType[*toml.DecodeError](err); ok {
+		line, _ = decode.Position()
+		source := strings.Split(string(document), "\n")[line-1]
+		key, _, isPair := strings.Cut(source, "=")
+		switch {
+		case strings.Contains(text, "already"):
+			text += "; keep one of the two"
+		case strings.ContainsAny(source, "“”‘’"):
+			text = `curly quotes; use straight ones (")`
+		case strings.Contains(source, `\`):
+			text = "a backslash inside double quotes; use single quotes"
+		case isPair:
+			// The decoder's own words may quote a part of a secret.
+			text = `cannot read the value; put text in double quotes, and write numbers like 12.5 and dates like 2026-11-01`
+		default:
+			text += "; a line is key = value, [table], [[table]] or a # comment"
+		}
+		if isPair {
+			text = strings.TrimSpace(key) + ": " + text
+		}
+	}
+	p.addAt(line, text)
+	return p.err()
+}
+
+// complete fills in the defaults that depend on other keys, and anchors paths at dir.
+func (c *Config) complete(dir string) {
+	paths := []*string{&c.DataDir, &c.MQTT.CAFile, &c.MQTT.CertFile, &c.MQTT.KeyFile, &c.Web.CertFile, &c.Web.KeyFile}
+	for i := range c.Beds {
+		bed := &c.Beds[i]
+		bed.Name = cmp.Or(bed.Name, bed.ID)
+		bed.TimeZone = cmp.Or(bed.TimeZone, systemZone())
+		paths = append(paths, &bed.Model)
+		for j := range bed.Ports {
+			port := &bed.Ports[j]
+			port.Protocol = cmp.Or(port.Protocol, "text")
+			paths = append(paths, &port.Path)
+		}
+	}
+	for _, path := range paths {
+		*path = anchor(dir, *path)
+	}
+	kinds := map[string]int{}
+	for i := range c.Notify {
+		n := &c.Notify[i]
+		n.MinPriority = cmp.Or(n.MinPriority, "low")
+		if n.Name != "" {
+			continue
+		}
+		n.Name = n.Kind
+		if kinds[n.Kind]++; kinds[n.Kind] > 1 {
+			n.Name = fmt.Sprintf("%s-%d", n.Kind, kinds[n.Kind])
+		}
+	}
+}
+
+func anchor(dir, path string) string {
+	if path == "" || filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(dir, path)
 }
