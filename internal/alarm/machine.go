@@ -48,7 +48,7 @@ type Machine struct {
 	movement   span
 	gap        span
 	wasPresent bool
-	awake      bool
+	waking     waking
 }
 
 // NewMachine returns a Machine that passes each Event to emit as it ends.
@@ -81,7 +81,7 @@ func (m *Machine) Step(s *preprocess.Second) {
 		Second:     s,
 		limits:     m.config.Limits.Or(LimitsFor(age, m.config.GestationWeeks)),
 		wasPresent: m.wasPresent,
-		awake:      m.awake,
+		awake:      m.waking.awake,
 	}
 	for _, w := range m.watches {
 		w.step(s.End, w.judge(v), m.emit)
@@ -91,8 +91,8 @@ func (m *Machine) Step(s *preprocess.Second) {
 	m.gap.step(s.End, s.Quality.Mattress == sleep.Lost || s.Quality.ECG == sleep.Lost, m.emit)
 }
 
-// SetAwake says whether the infant is awake after real sleep, which only staging can tell.
-func (m *Machine) SetAwake(awake bool) { m.awake = awake }
+// Stage takes the live stage of each epoch.
+func (m *Machine) Stage(stage sleep.Stage) { m.waking.step(stage) }
 
 // Conditions returns what holds after the last Step.
 func (m *Machine) Conditions() []Condition {

@@ -167,11 +167,21 @@ func TestFaults(t *testing.T) {
 }
 
 func TestWaking(t *testing.T) {
-	c := newCot(Config{}).run(5)
-	c.SetAwake(true)
-	c.run(1).want(t, sleep.WokeUp)
-	c.SetAwake(false)
-	c.run(1).want(t)
+	c := newCot(Config{})
+	epochs := func(n int, stage sleep.Stage) *cot {
+		for range n {
+			c.Stage(stage)
+		}
+		return c.run(1)
+	}
+	epochs(realSleep-1, sleep.Active)
+	epochs(realWaking, sleep.Wake).want(t) // after a doze
+	epochs(realSleep, sleep.Quiet)
+	epochs(realWaking-1, sleep.Wake).want(t) // a stir
+	epochs(1, sleep.Wake).want(t, sleep.WokeUp)
+	epochs(100, sleep.Quiet).want(t)
+	epochs(60, sleep.StageUnknown)
+	epochs(realWaking, sleep.Wake).want(t)
 }
 
 func TestPeriodicBreathing(t *testing.T) {

@@ -66,6 +66,8 @@ func (w *watch) end(at float64, emit func(Event)) {
 	if !w.held() {
 		return
 	}
-	emit(Event{Kind: w.kind, Priority: w.condition.Priority, Start: w.start, End: at, Raised: w.raised})
+	if at > 0 { // else it was resumed, and had ended before this stream began
+		emit(Event{Kind: w.kind, Priority: w.condition.Priority, Start: w.start, End: at, Raised: w.raised})
+	}
 	w.condition = Condition{}
 }
