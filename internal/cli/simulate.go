@@ -1,3 +1,148 @@
 package cli
 
-type simulateCmd struct{}
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+	"time"
+
+	"cradled/internal/frontend"
+	"cradled/internal/nights"
+	"cradled/internal/recording"
+	"cradled/internal/sim"
+	"cradled/sensor"
+)
+
+type simulateCmd struct {
+	Scenario string        `placeholder:"S" help:"What happens: one of the scenarios above (default: night)."`
+	Seed     uint64        `default:"1" help:"The same seed gives the same night."`
+	Age      string        `placeholder:"AGE" help:"The infant's age, such as 12d, 5w or 3mo (default: 6w)."`
+	Duration time.Duration `placeholder:"TIME" help:"How much signal, such as 90s or 8h (default: no end; with --out, 8h)."`
+	Rate     float64       `placeholder:"HZ" help:"Samples a second (default: the protocol's); with --replay, also of text that has no time column."`
+
+	Protocol string        `group:"On a pseudo-terminal" enum:"text,cyton,bitalino,olimex" default:"text" placeholder:"P" help:"text, cyton, bitalino or olimex (default: text)."`
+	Link     string        `group:"On a pseudo-terminal" xor:"link" placeholder:"PATH" help:"Make a symbolic link to the port, as a stable path for the config."`
+	Speed    float64       `group:"On a pseudo-terminal" default:"1" help:"Times real time: 1.024 is a board 2.4% fast, 0 as fast as it is read."`
+	Burst    time.Duration `group:"On a pseudo-terminal" placeholder:"TIME" help:"Deliver in bursts this far apart, such as 500ms."`
+	Baud     int           `group:"On a pseudo-terminal" placeholder:"N" help:"Send noise to a reader at any other baud rate."`
+
+	Replay    string `group:"From a recording" xor:"replay" placeholder:"FILE" help:"Play this EDF, BDF, WFDB or text file."`
+	Mattress  string `group:"From a recording" placeholder:"CH" help:"Its mattress channel, by label or number."`
+	ECG       string `group:"From a recording" placeholder:"CH" help:"Its ECG channel."`
+	Breathing string `group:"From a recording" placeholder:"CH" help:"Its breathing belt, to send as the mattress."`
+
+	Out    string `group:"To files" xor:"link,replay" placeholder:"FILE" help:"Write to this .edf or .csv file, or into this folder, with hypnograms and a manifest for train."`
+	Nights int    `group:"To files" default:"1" help:"How many nights, each of another infant."`
+	Format string `group:"To files" enum:",edf,csv" default:"" placeholder:"F" help:"For a folder: edf or csv (default: edf)."`
+}
+
+// Help lists the scenarios.
+func (c *simulateCmd) Help() string {
+	var help strings.Builder
+	help.WriteString("Prints the path of the port, or of each file written. The scenarios:\n\n")
+	for _, s := range sim.Scenarios() {
+		fmt.Fprintf(&help, "    %-12s %s\n", s.Name, s.About)
+	}
+	return help.String()
+}
+
+func (c *simulateCmd) Run(ctx context.Context, e *env) error {
+	if err := c.check(); err != nil {
+		return err
+	}
+	if c.Replay != "" {
+		return c.replay(ctx, e)
+	}
+	infant, err := c.infant()
+	if err != nil {
+		return usageError{err}
+	}
+	if c.Out != "" {
+		infant.Duration = cmp.Or(c.Duration, 8*time.Hour)
+		set := nights.Set{Out: c.Out, Format: c.Format, Nights: c.Nights, Infant: infant}
+		return nights.Write(ctx, set, func(path string) { fmt.Fprintln(e.stdout, path) })
+	}
+	in := sim.New(infant)
+	counts := func() (sim.Sample, error) {
+		s := in.Read()
+		s.Mattress, s.ECG = math.Round(s.Mattress), math.Round(s.ECG)
+		return s, nil
+	}
+	return c.serve(ctx, e, counts, infant.Rate, true, true)
+}
+
+func (c *simulateCmd) check() error {
+	const maxNights = 1000
+	switch {
+	case !(c.Speed >= 0) || c.Duration < 0 || c.Burst < 0:
+		return usagef("--speed, --duration and --burst cannot be negative")
+	case c.Nights < 1 || c.Nights > maxNights:
+		return usagef("--nights must be from 1 to %d", maxNights)
+	case c.Out == "" && (c.Nights > 1 || c.Format != ""):
+		return usagef("--nights and --format need --out")
+	case c.Format != "" && cmp.Or(nights.Format(c.Out), c.Format) != c.Format:
+		return usagef("--format %s contradicts the ending of %s", c.Format, c.Out)
+	case c.Replay == "" && c.Mattress+c.ECG+c.Breathing != "":
+		return usagef("--mattress, --ecg and --breathing need --replay")
+	case c.Replay != "" && c.Scenario+c.Age != "":
+		return usagef("--scenario and --age describe a simulated infant, and do not go with --replay")
+	}
+	return nil
+}
+
+func (c *simulateCmd) infant() (sim.Config, error) {
+	cfg, err := sim.Named(cmp.Or(c.Scenario, "night"))
+	if err == nil && c.Age != "" {
+		cfg.Age, err = recording.ParseAge(c.Age)
+	}
+	port := sensor.Port{Path: "pty", Protocol: c.Protocol, Baud: c.Baud, Rate: c.Rate, ECG: "1"}.WithDefaults()
+	cfg.Seed, cfg.Rate = c.Seed, port.Rate
+	return cfg, cmp.Or(err, port.Validate(), cfg.Validate())
+}
+
+func (c *simulateCmd) replay(ctx context.Context, e *env) error {
+	replay, err := frontend.OpenReplay(c.Replay, recording.Options{
+		Channels: recording.Channels{Mattress: c.Mattress, ECG: c.ECG, Breathing: c.Breathing},
+		Rate:     c.Rate,
+		Warn:     func(message string) { e.warnf("%s", message) },
+	}, c.Protocol)
+	if err != nil {
+		return err
+	}
+	defer replay.Close()
+	mattress, ecg := replay.Has()
+	return c.serve(ctx, e, replay.Next, replay.Rate(), mattress, ecg)
+}
+
+func (c *simulateCmd) serve(ctx context.Context, e *env, source frontend.Source, rate float64, mattress, ecg bool) error {
+	board, err := frontend.Open(frontend.Config{
+		Protocol: c.Protocol, Rate: rate, Speed: cmp.Or(c.Speed, frontend.Unpaced), Burst: c.Burst, Baud: c.Baud, Link: c.Link,
+	})
+	if err != nil {
+		return err
+	}
+	defer board.Close()
+	fmt.Fprintln(e.stdout, board.Port().Path)
+	describeBoard(e.stderr, board.Port(), mattress, ecg)
+	if c.Duration > 0 {
+		source = source.Limit(c.Duration, rate)
+	}
+	return board.Serve(ctx, source)
+}
+
+func describeBoard(w io.Writer, port sensor.Port, mattress, ecg bool) {
+	fmt.Fprintf(w, "A simulated board. It starts when the port is opened; Ctrl-C unplugs it. For the config:\n\n")
+	fmt.Fprintf(w, "[[bed.port]]\npath     = %q\nprotocol = %q\nbaud     = %d\nrate     = %.6g\n", port.Path, port.Protocol, port.Baud, port.Rate)
+	if mattress {
+		fmt.Fprintf(w, "mattress = %s\n", port.Mattress)
+	}
+	if ecg {
+		fmt.Fprintf(w, "ecg      = %s\n", port.ECG)
+	}
+	if port.Counter != "" {
+		fmt.Fprintf(w, "counter  = %s\n", port.Counter)
+	}
+}

@@ -43,15 +43,24 @@ type Config struct {
 // lost frame.
 type Source func() (sim.Sample, error)
 
-// Infant is a Source of the next d of a simulation, or if d is 0, of all of it.
-func Infant(in *sim.Infant, d time.Duration) Source {
-	left := int64(math.Round(d.Seconds() * in.Rate()))
+// Limit ends a source of that rate after d.
+func (s Source) Limit(d time.Duration, rate float64) Source {
+	left := int64(math.Round(d.Seconds() * rate))
 	return func() (sim.Sample, error) {
-		if left--; left < 0 && d > 0 {
+		if left--; left < 0 {
 			return sim.Sample{}, io.EOF
 		}
-		return in.Read(), nil
+		return s()
 	}
+}
+
+// Infant is a Source of the next d of a simulation, or if d is 0, of all of it.
+func Infant(in *sim.Infant, d time.Duration) Source {
+	source := Source(func() (sim.Sample, error) { return in.Read(), nil })
+	if d > 0 {
+		return source.Limit(d, in.Rate())
+	}
+	return source
 }
 
 // Board is a front end that is plugged in.
