@@ -35,11 +35,11 @@ func (t *Tx) PutAlert(a sleep.Alert) {
 }
 
 // Alerts returns the alerts that were open at some time in [from, to), each in its
-// latest state, the last raised first. An empty bed means every bed.
+// latest state, the first raised first. An empty bed means every bed.
 func (s *Store) Alerts(ctx context.Context, bed string, from, to time.Time) ([]sleep.Alert, error) {
 	alerts, err := collect(ctx, s.read, scanAlert, `SELECT `+alertColumns+` FROM alerts
 		WHERE ? IN ('', bed) AND (state != 'cleared' OR max(since_ms, time_ms) >= ?) AND since_ms < ?
-		ORDER BY since_ms DESC, id`, bed, from.UnixMilli(), until(to))
+		ORDER BY since_ms, id`, bed, from.UnixMilli(), until(to))
 	return alerts, fail("read alerts", err)
 }
 

@@ -1,0 +1,118 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+)
+
+// lockPatience is how long each step of Forget waits for other programs.
+const lockPatience = 30 * time.Second
+
+// Backup writes a consistent and verified copy of the store to a new file, private
+// to the user, while writing goes on. The path holds the whole copy or nothing.
+func (s *Store) Backup(ctx context.Context, path string) error {
+	return fail("back up to "+path, s.backup(ctx, path))
+}
+
+func (s *Store) backup(ctx context.Context, path string) error {
+	if _, err := os.Lstat(path); err == nil {
+		return fs.ErrExist
+	}
+	path, err := filepath.Abs(path) // a relative one might read as a URI
+	if err != nil {
+		return err
+	}
+	partial, err := os.CreateTemp(filepath.Dir(path), ".partial-backup-*")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(partial.Name())
+	defer partial.Close()
+	if _, err := s.read.ExecContext(ctx, `VACUUM INTO ?`, partial.Name()); err != nil {
+		return err
+	}
+	if err := partial.Sync(); err != nil {
+		return err
+	}
+	copied := connect(partial.Name(), "immutable=1", readerPragmas, 1)
+	defer copied.Close()
+	var verdict string
+	if err := copied.QueryRowContext(ctx, `PRAGMA integrity_check(1)`).Scan(&verdict); err != nil {
+		return err
+	}
+	if verdict != "ok" {
+		return fmt.Errorf("%w: %s", ErrCorrupt, verdict)
+	}
+	return os.Rename(partial.Name(), path)
+}
+
+// Forget erases all that is stored of a bed but its id and its last Seq, and returns
+// the number of epochs erased. So that no trace is left in the file or its log, it
+// rewrites both, which holds the write lock throughout and needs twice their room.
+// After an error, calling it again finishes the work.
+func (s *Store) Forget(ctx context.Context, bed string) (epochs int64, err error) {
+	if bed == "" {
+		return 0, errors.New("forget: no bed is named")
+	}
+	for more := true; more; { // in batches, which keeps the log small
+		var erased int64
+		err := patiently(ctx, func() error {
+			return s.Update(ctx, func(t *Tx) {
+				erased, _ = t.exec(`DELETE FROM epochs WHERE id IN (SELECT id FROM epochs WHERE bed = ? LIMIT 2000)`, bed)
+				if more = erased > 0; !more {
+					for _, table := range []string{"events", "alerts", "outbox", "notes"} {
+						t.exec(`DELETE FROM `+table+` WHERE bed = ?`, bed)
+					}
+				}
+			})
+		})
+		if err != nil {
+			return epochs, unfinished(err)
+		}
+		epochs += erased
+	}
+	err = patiently(ctx, func() error {
+		// Even secure_delete misses the copies that splitting a page leaves behind.
+		_, err := s.write.ExecContext(ctx, `VACUUM`)
+		return fail("rewrite the store", err)
+	})
+	if err == nil {
+		err = patiently(ctx, func() error { return s.emptyLog(ctx) })
+	}
+	if err != nil {
+		return epochs, unfinished(err)
+	}
+	return epochs, nil
+}
+
+func unfinished(err error) error {
+	return fmt.Errorf("%w; the bed is not wholly erased: mend that, and forget it again", err)
+}
+
+func (s *Store) emptyLog(ctx context.Context) error {
+	var busy, pages, moved int
+	err := s.write.QueryRowContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`).Scan(&busy, &pages, &moved)
+	if err == nil && busy != 0 {
+		err = fmt.Errorf("%w, or is in the middle of a query", ErrBusy)
+	}
+	return fail("empty the store's log", err)
+}
+
+// patiently repeats a step while it meets a lock.
+func patiently(ctx context.Context, step func() error) error {
+	for began := time.Now(); ; {
+		if err := step(); !errors.Is(err, ErrBusy) || time.Since(began) > lockPatience {
+			return err
+		}
+		select {
+		case <-time.After(100 * time.Millisecond):
+		case <-ctx.Done():
+			return ctx.Err()
+		}
+	}
+}
