@@ -1,0 +1,148 @@
+package mqtt
+
+import (
+	"cmp"
+	"context"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/url"
+	"os"
+	"strings"
+	"syscall"
+
+	paho "github.com/eclipse/paho.mqtt.golang"
+	"github.com/eclipse/paho.mqtt.golang/packets"
+
+	"cradled/internal/config"
+)
+
+// endpoint is where a broker is and how to get in.
+type endpoint struct {
+	config            config.MQTT
+	url               *url.URL // with a port
+	secure, websocket bool
+}
+
+// newEndpoint checks all that can be checked without the broker.
+func newEndpoint(c config.MQTT) (endpoint, error) {
+	// The URL may hold a password, so neither it nor url.Parse's error is quoted.
+	u, err := url.Parse(c.Broker)
+	if err != nil || u.Hostname() == "" {
+		return endpoint{}, errors.New(`mqtt.broker is not an address like "tcp://localhost:1883"`)
+	}
+	e := endpoint{config: c, url: u}
+	var port string
+	switch u.Scheme {
+	case "tcp", "mqtt":
+		port = "1883"
+	case "ssl", "tls", "mqtts":
+		port, e.secure = "8883", true
+	case "ws":
+		port, e.websocket = "80", true
+	case "wss":
+		port, e.secure, e.websocket = "443", true, true
+	default:
+		return endpoint{}, fmt.Errorf("mqtt.broker: %s:// is not known; use tcp://, ssl://, ws:// or wss://", u.Scheme)
+	}
+	u.Host = net.JoinHostPort(u.Hostname(), cmp.Or(u.Port(), port))
+	if !e.secure && c.CAFile+c.CertFile+c.KeyFile != "" {
+		return endpoint{}, fmt.Errorf("mqtt.broker: certificates are given, but %s:// is not encrypted; use ssl://", u.Scheme)
+	}
+	_, err = e.tlsConfig()
+	return e, err
+}
+
+// String names the broker without any credentials.
+func (e endpoint) String() string { return e.url.Scheme + "://" + e.url.Host }
+
+// tlsConfig reads the files anew, so that renewed certificates need no restart.
+func (e endpoint) tlsConfig() (*tls.Config, error) {
+	c := &tls.Config{ServerName: e.url.Hostname(), MinVersion: tls.VersionTLS12}
+	if path := e.config.CAFile; path != "" {
+		pem, err := os.ReadFile(path)
+		if err != nil {
+			return nil, fmt.Errorf("mqtt.ca_file: %w", err)
+		}
+		if c.RootCAs = x509.NewCertPool(); !c.RootCAs.AppendCertsFromPEM(pem) {
+			return nil, fmt.Errorf("mqtt.ca_file: %s holds no certificate in PEM form", path)
+		}
+	}
+	if (e.config.CertFile == "") != (e.config.KeyFile == "") {
+		return nil, errors.New("mqtt.cert_file and mqtt.key_file: give both or neither")
+	}
+	if e.config.CertFile != "" {
+		pair, err := tls.LoadX509KeyPair(e.config.CertFile, e.config.KeyFile)
+		if err != nil {
+			return nil, fmt.Errorf("mqtt.cert_file and mqtt.key_file: %w", err)
+		}
+		c.Certificates = []tls.Certificate{pair}
+	}
+	return c, nil
+}
+
+// dial opens a socket that is closed when ctx ends, which is what frees the
+// library from a broker that hangs.
+func (e endpoint) dial(ctx context.Context) (net.Conn, error) {
+	tlsConfig, err := e.tlsConfig()
+	if err != nil {
+		return nil, err
+	}
+	var conn net.Conn
+	if e.websocket {
+		bare := *e.url
+		bare.User = nil
+		conn, err = paho.NewWebsocket(bare.String(), tlsConfig, answerLimit, nil, nil)
+	} else {
+		conn, err = new(net.Dialer).DialContext(ctx, "tcp", e.url.Host)
+	}
+	if err != nil {
+		return nil, err
+	}
+	context.AfterFunc(ctx, func() { _ = conn.Close() }) // beneath TLS, whose own Close may block
+	if e.secure && !e.websocket {
+		return tls.Client(conn, tlsConfig), nil // shakes hands with the first write
+	}
+	return conn, nil
+}
+
+// explain adds the likely mend to an error met while connecting.
+func (e endpoint) explain(err error) error {
+	if mend := e.mend(err); mend != "" {
+		return fmt.Errorf("connect to %s: %w; %s", e, err, mend)
+	}
+	return fmt.Errorf("connect to %s: %w", e, err)
+}
+
+func (e endpoint) mend(err error) string {
+	var invalid x509.CertificateInvalidError
+	var lookup *net.DNSError
+	hungUp := errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) ||
+		errors.Is(err, syscall.ECONNRESET) || errors.Is(err, syscall.EPIPE)
+	switch {
+	case errors.Is(err, packets.ErrorRefusedBadUsernameOrPassword), errors.Is(err, packets.ErrorRefusedNotAuthorised):
+		return "check mqtt.username and mqtt.password"
+	case errors.Is(err, syscall.ECONNREFUSED):
+		return "nothing listens there: start the broker, or check the port"
+	case errors.As(err, &lookup) && strings.HasSuffix(e.url.Hostname(), ".local"):
+		return "names in .local may not resolve here: use the broker's IP address"
+	case errors.As(err, &lookup):
+		return "check the host name in mqtt.broker"
+	case errors.As(err, new(x509.UnknownAuthorityError)):
+		return "set mqtt.ca_file to the certificate that signed the broker's"
+	case errors.As(err, new(x509.HostnameError)):
+		return "mqtt.broker must use a name that is in the broker's certificate"
+	case errors.As(err, &invalid) && invalid.Reason == x509.Expired:
+		return "check this machine's clock, and the dates of the broker's certificate"
+	case strings.Contains(err.Error(), "remote error: tls"): // the type of a TLS alert is not exported
+		return "the broker may want a client certificate that it trusts: check mqtt.cert_file and mqtt.key_file"
+	case e.secure && (hungUp || errors.As(err, new(tls.RecordHeaderError))):
+		return "the port may not speak TLS (try tcp://), or may want a client certificate (mqtt.cert_file)"
+	case hungUp:
+		return "the port may want TLS (try ssl://), or is not a broker's"
+	}
+	return ""
+}

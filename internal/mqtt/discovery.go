@@ -1,0 +1,76 @@
+package mqtt
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"cradled/internal/hass"
+	"cradled/internal/journal"
+)
+
+// announcedNote lists the discovery topics that may hold a retained message of ours,
+// one a line, so that a later run can withdraw those it no longer wants.
+const announcedNote = "announced"
+
+func (p *Publisher) hubStatusTopic() string { return p.opts.Config.DiscoveryPrefix + "/status" }
+
+func (p *Publisher) describeBeds() []hass.Config {
+	var configs []hass.Config
+	for _, b := range p.opts.Beds {
+		bed := hass.Bed{
+			Gateway: p.opts.Gateway, ID: b.ID, Name: cmp.Or(b.Name, b.ID), Version: p.opts.Version,
+			StatusTopic: p.topic("status"), StateTopic: p.topic(b.ID, "state"),
+			AlertTopic: p.topic(b.ID, journal.TopicAlert), AckTopic: p.topic(b.ID, "ack"),
+		}
+		switch prefix := p.opts.Config.DiscoveryPrefix; p.opts.Config.Discovery {
+		case "device":
+			configs = append(configs, bed.Device(prefix))
+		case "component":
+			configs = append(configs, bed.Components(prefix)...)
+		}
+	}
+	return configs
+}
+
+// announcement returns the messages that bring a hub up to date. Withdrawals come
+// first, since a hub refuses an entity whose unique id is still taken.
+func (p *Publisher) announcement() []Message {
+	p.states.repeat() // they follow the announcement
+	topics := p.discoveryTopics()
+	var messages []Message
+	for topic := range strings.SplitSeq(string(p.opts.Journal.Note(announcedNote)), "\n") {
+		if topic != "" && !slices.Contains(topics, topic) {
+			topics = append(topics, topic)
+			messages = append(messages, Message{Topic: topic, QoS: 1, Retained: true})
+		}
+	}
+	p.saveAnnounced(topics)
+	for _, c := range p.discovery {
+		messages = append(messages, Message{Topic: c.Topic, Payload: c.Payload, QoS: 1, Retained: true})
+	}
+	return messages
+}
+
+// announce sends the first message of an announcement, and takes it off.
+func (p *Publisher) announce(c *Conn, todo *[]Message) error {
+	if err := c.Publish((*todo)[0]); err != nil {
+		return err
+	}
+	if *todo = (*todo)[1:]; len(*todo) == 0 {
+		p.saveAnnounced(p.discoveryTopics())
+	}
+	return nil
+}
+
+func (p *Publisher) discoveryTopics() []string {
+	var topics []string
+	for _, c := range p.discovery {
+		topics = append(topics, c.Topic)
+	}
+	return topics
+}
+
+func (p *Publisher) saveAnnounced(topics []string) {
+	p.opts.Journal.SaveNote(announcedNote, []byte(strings.Join(topics, "\n")))
+}

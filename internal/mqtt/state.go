@@ -1,0 +1,95 @@
+package mqtt
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"cradled/sleep"
+)
+
+const (
+	// stateEvery is 5 s, less enough that a caller's fifth second never comes too early.
+	stateEvery = 4750 * time.Millisecond
+	// stateFresh is the age beyond which a state is not worth sending.
+	stateFresh = 5 * time.Second
+)
+
+// State offers a bed's state, and never blocks. Call it every second or so: it is
+// sent if more than a number has changed, or the last is 5 s old. It is never queued,
+// so nothing stale follows an outage, and a bed that stops calling goes silent.
+func (p *Publisher) State(s sleep.State) {
+	s.Schema = sleep.Schema
+	if s.Alerts == nil {
+		s.Alerts = []sleep.Alert{}
+	}
+	payload, err := json.Marshal(s)
+	if err != nil {
+		p.opts.Log.Debug("a state has no JSON form", "bed", s.Bed, "error", err)
+		return
+	}
+	if p.states.put(s.Bed, gist(s), payload) {
+		p.nudge()
+	}
+}
+
+// gist is the part of a state whose change cannot wait for the next round.
+func gist(s sleep.State) string {
+	g := fmt.Sprintln(s.Presence, s.Stage, s.DoNotDisturb, s.Quality, s.HeartRate == nil, s.BreathingRate == nil,
+		s.Moving == nil, s.Moving != nil && *s.Moving)
+	for _, a := range s.Alerts {
+		g += fmt.Sprintln(a.ID, a.State, a.Priority, a.Ongoing)
+	}
+	return g
+}
+
+// states holds the latest state of each bed.
+type states struct {
+	mu   sync.Mutex
+	beds []*bedState
+}
+
+type bedState struct {
+	bed, gist     string
+	payload       []byte
+	offered, sent time.Time
+	due           bool
+}
+
+// put replaces a bed's state, and reports whether it is due to be sent.
+func (s *states) put(bed, gist string, payload []byte) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	i := slices.IndexFunc(s.beds, func(b *bedState) bool { return b.bed == bed })
+	if i < 0 {
+		i, s.beds = len(s.beds), append(s.beds, &bedState{bed: bed})
+	}
+	b := s.beds[i]
+	b.due = b.due || gist != b.gist || time.Since(b.sent) >= stateEvery
+	b.gist, b.payload, b.offered = gist, payload, time.Now()
+	return b.due
+}
+
+// next takes a state that is due and still fresh.
+func (s *states) next() (bed string, payload []byte, ok bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, b := range s.beds {
+		if b.due && time.Since(b.offered) < stateFresh {
+			b.due, b.sent = false, time.Now()
+			return b.bed, b.payload, true
+		}
+	}
+	return "", nil, false
+}
+
+// repeat makes every bed's state due.
+func (s *states) repeat() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, b := range s.beds {
+		b.due = true
+	}
+}
