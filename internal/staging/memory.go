@@ -1,0 +1,84 @@
+package staging
+
+import (
+	"encoding/json"
+	"math"
+	"time"
+)
+
+const (
+	// sameInfantDays is how far the age may be from the remembered one. Beyond it
+	// this is another infant, or one who has grown out of what was learned.
+	sameInfantDays = 7
+	// recallSpread, in log rate, is the doubt added to a remembered sleeping rate
+	// for the unknown time since.
+	recallSpread = 0.02
+)
+
+// A baseline is a number learned from the infant, as its distance from the age
+// norm. It is an average that forgets: the norm counts as a quarter of an hour of sleep,
+// and the last three hours count most.
+type baseline struct {
+	Offset float64 `json:"offset"`
+	Epochs float64 `json:"epochs"` // of sleep that it rests on
+}
+
+const (
+	normEpochs   = 30
+	memoryEpochs = 360
+)
+
+// pull moves the baseline by one epoch's share of distance. asleep, from 0 to 1,
+// is how far the epoch counts.
+func (b *baseline) pull(distance, asleep float64) {
+	b.Epochs = min(b.Epochs+asleep, memoryEpochs-normEpochs)
+	b.Offset += asleep * distance / (b.Epochs + normEpochs)
+}
+
+// memory is what the built-in stager has learned of one infant.
+type memory struct {
+	Model       string   `json:"model"`
+	AgeDays     float64  `json:"age_days"`
+	HeartRate   float64  `json:"heart_rate"`   // a minute, asleep
+	HeartSpread float64  `json:"heart_spread"` // the doubt in it, as an SD of log rate
+	Unrest      baseline `json:"unrest"`
+	Breathing   baseline `json:"breathing"`
+}
+
+// recall returns an empty memory for anything but a sound one of this model.
+func recall(data []byte) memory {
+	var m memory
+	if json.Unmarshal(data, &m) != nil || m.Model != BuiltinName || !m.Unrest.sound() || !m.Breathing.sound() ||
+		m.HeartRate < lowestRate/2 || math.Log(m.HeartRate) > rungRate(rungs) || m.HeartSpread < 0 {
+		return memory{}
+	}
+	return m
+}
+
+func (b baseline) sound() bool {
+	const farthest = 10 // in log units: far beyond any physiology
+	return math.Abs(b.Offset) <= farthest && b.Epochs >= 0 && b.Epochs <= memoryEpochs
+}
+
+func (m memory) fits(age time.Duration) bool {
+	return math.Abs(age.Hours()/24-m.AgeDays) <= sameInfantDays
+}
+
+func (b *builtin) Memory() []byte {
+	m := b.learned
+	if b.started {
+		var mean, square float64
+		for stage := range b.belief {
+			for i, p := range &b.belief[stage] {
+				mean += p * rungRate(i)
+				square += p * rungRate(i) * rungRate(i)
+			}
+		}
+		m.Model, m.HeartRate, m.HeartSpread = BuiltinName, math.Exp(mean), math.Sqrt(max(0, square-mean*mean))
+	}
+	data, err := json.Marshal(m)
+	if err != nil { // only a number that is not finite, which is not worth remembering
+		return nil
+	}
+	return data
+}
