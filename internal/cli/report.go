@@ -1,3 +1,60 @@
 package cli
 
-type reportCmd struct{}
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"cradled/internal/report"
+	"cradled/store"
+)
+
+type reportCmd struct {
+	configFlag
+	Bed  string `required:"" placeholder:"ID" help:"The bed."`
+	Date string `placeholder:"D" help:"The day, in the bed's time zone: 2026-12-20, yesterday or today (default: today)."`
+	Out  string `required:"" placeholder:"FILE" help:"The HTML file to write, or - for standard output."`
+}
+
+func (*reportCmd) Help() string {
+	return "The page needs nothing beside it: open it in a browser, and print it or save it as a PDF. " +
+		"The daemon may be running. For a recording, use analyze --report."
+}
+
+func (c *reportCmd) Run(ctx context.Context, e *env) error {
+	cfg, err := c.loadForStore()
+	if err != nil {
+		return err
+	}
+	bed := report.Bed{ID: c.Bed, Zone: time.Local} // a bed may have left the config and still be in the store
+	if known, err := cfg.Bed(c.Bed); err == nil {
+		bed.Name, bed.Zone = known.Name, known.Location
+	}
+	day, err := bed.Day(c.Date, time.Now())
+	if err != nil {
+		return usagef("--date: %w", err)
+	}
+	path := filepath.Join(cfg.DataDir, store.FileName)
+	if slices.ContainsFunc([]string{c.Config, path, path + "-wal", path + "-shm"}, func(p string) bool { return sameFile(p, c.Out) }) {
+		return usagef("--out %s would overwrite the store or the config", c.Out)
+	}
+	db, err := store.OpenReadOnly(path)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+
+	sheet, err := report.LoadDay(ctx, db, bed, day)
+	if err != nil {
+		return err
+	}
+	if sheet.Empty {
+		return (&exportCmd{Bed: c.Bed}).explainEmpty(ctx, db, bed.Zone)
+	}
+	if c.Out == "-" {
+		return sheet.WritePage(e.stdout)
+	}
+	return writeWhole(c.Out, func(file *os.File) error { return sheet.WritePage(file) })
+}
