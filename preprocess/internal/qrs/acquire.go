@@ -8,25 +8,33 @@ import (
 
 // What it takes to believe in a heart.
 const (
-	leastBeats    = 4    // of one shape
-	leastLikeness = 0.85 // correlation within that shape
-	sizeSpread    = 1.7  // and its greatest ratio of sizes
-	// leastContrast is a beat's size over the envelope's usual valley. The largest
-	// peaks of Gaussian noise reach about 4.
-	leastContrast = 4.5
-	standingOut   = 0.5  // of a beat's size: a candidate above this is part of the rhythm
-	unevenness    = 0.25 // the most by which intervals differ from their median, on average
+	leastBeats = 4 // of one shape
+	// leastContrast is a beat's size over the envelope's usual valley. It is low
+	// because the waves of a fast heart fill the time between beats.
+	leastContrast = 2.5
+	// leastCrest is a beat's deflection over the mean one. A tone has 1.6, two have 2.5.
+	leastCrest  = 3
+	standingOut = 0.5 // of a beat's size: a candidate above this is part of the rhythm
+	alikeWithin = 0.4 // distance from the model
+
+	// Evidence is the log-odds against chance. Each beat adds to it by how much more
+	// alike and more even it is than random peaks are, up to a limit.
+	leastEvidence            = 15
+	chanceDistance, mostLike = 0.4, 0.05
+	chanceUneven, mostEven   = 0.5, 0.02
+	formerEvidence           = 7   // for looking like the heart that was followed a moment ago
+	strangerCost             = 1.5 // for each candidate that stands out and is like neither the model nor the last such
 )
 
 // acquire looks for a heart in the last seconds, trying longer stretches for
-// slower hearts. It returns the time from which its beats may be taken.
-func acquire(t *trace, recent []candidate, now float64) (h *heart, from float64) {
+// slower hearts; former may be nil. It returns the time from which its beats may be taken.
+func acquire(t *trace, recent []candidate, former *heart, now float64) (h *heart, from float64) {
 	for len(recent) > 0 && !t.ready(&recent[len(recent)-1]) {
 		recent = recent[:len(recent)-1]
 	}
-	for _, seconds := range [...]float64{2.5, 5, historySeconds - lookEvery} {
+	for _, seconds := range [...]float64{2.5, 5, historySeconds} {
 		start, _ := slices.BinarySearchFunc(recent, now-seconds, func(c candidate, at float64) int { return cmp.Compare(c.time, at) })
-		if h := acquireIn(t, recent[start:], now); h != nil {
+		if h := acquireIn(t, recent[start:], former, now); h != nil {
 			return h, h.reachBack(t, recent, start)
 		}
 	}
@@ -35,72 +43,116 @@ func acquire(t *trace, recent []candidate, now float64) (h *heart, from float64)
 
 // acquireIn tries the few largest candidates in turn as the model of a beat, since
 // the very largest may be artefacts or ectopic beats.
-func acquireIn(t *trace, cs []candidate, now float64) *heart {
+func acquireIn(t *trace, cs []candidate, former *heart, now float64) *heart {
 	if len(cs) < leastBeats {
 		return nil
 	}
-	var buffer [128]float64
-	values := buffer[:0]
-	for _, c := range cs {
-		values = append(values, c.valley)
+	var buffer [160]float64
+	valleys := buffer[:0]
+	for i := range cs {
+		valleys = append(valleys, cs[i].valley)
 	}
-	floor := median(values)
-	values = values[:0]
-	for _, c := range cs {
-		if c.size > leastContrast*floor {
-			values = append(values, c.size)
+	valley, below := median(valleys), math.Inf(1)
+	for range 4 {
+		var seed *candidate
+		above := leastContrast * valley
+		for i := range cs {
+			if c := &cs[i]; c.size > above && c.size < below {
+				seed, above = c, c.size
+			}
 		}
-	}
-	slices.Sort(values)
-	for rank := 1; rank <= 4 && rank+leastBeats-2 <= len(values); rank++ {
-		size := values[len(values)-rank]
-		seed := slices.IndexFunc(cs, func(c candidate) bool { return c.size == size })
-		if h := heartLike(t, cs, &cs[seed], now); h != nil && h.level > leastContrast*floor {
-			h.valley = floor
+		if seed == nil {
+			return nil
+		}
+		if h := gather(t, cs, seed).heart(t, seed, former, valley, now); h != nil {
 			return h
 		}
+		below = seed.size * (1 - 1e-6) // its equals, in a made signal, would fare no better
 	}
 	return nil
 }
 
-// heartLike returns the heart whose beats look like seed, if cs bear it out.
-func heartLike(t *trace, cs []candidate, seed *candidate, now float64) *heart {
-	var model, sum, s shape
-	t.shapeAt(&model, t.deflection(seed, 0))
-	var buffer [64]float64
-	intervals := buffer[:0]
-	var last *candidate
-	alike, level := 0, 0.0
+// rhythm is the candidates that stand out, seen from one of them.
+type rhythm struct {
+	alike, strangers int
+	model            shape   // summed over the alike
+	level, distance  float64 // likewise
+	last             float64 // time
+	intervals        []float64
+}
+
+func gather(t *trace, cs []candidate, seed *candidate) *rhythm {
+	r := &rhythm{}
+	var model, odd, s shape
+	oddSize := 0.0
+	at := t.deflection(seed, 0)
+	if !t.likeQRS(at) {
+		return r
+	}
+	t.shapeAt(&model, at)
 	for i := range cs {
 		c := &cs[i]
 		if c.size < standingOut*seed.size || overshadowed(cs, i) {
 			continue
 		}
-		if last != nil && !t.gapWithin(last.time+longestInterval/4, c.time-longestInterval/4) {
-			intervals = append(intervals, c.time-last.time)
+		// A gap too short to hide much leaves the rhythm as it is.
+		if dt := c.time - r.last; r.alike+r.strangers > 0 && t.missingWithin(r.last, c.time) < dt/2 {
+			r.intervals = append(r.intervals, dt)
 		}
-		last = c
-		at := t.deflection(c, model.sign())
-		if t.shapeAt(&s, at); s.dot(&model) > leastLikeness && ratio(c.size, seed.size) < sizeSpread && t.likeQRS(at) {
-			alike, level = alike+1, level+c.size
-			for j := range sum {
-				sum[j] += s[j]
+		r.last, at = c.time, t.deflection(c, model.sign())
+		t.shapeAt(&s, at)
+		if d := distance(s.dot(&model), c.size/seed.size); d < alikeWithin && t.likeQRS(at) {
+			r.alike, r.level, r.distance = r.alike+1, r.level+c.size, r.distance+d
+			for j := range s {
+				r.model[j] += s[j]
 			}
+			continue
+		}
+		if oddSize == 0 || distance(s.dot(&odd), c.size/oddSize) > alikeWithin {
+			r.strangers++
+		}
+		odd, oddSize = s, c.size
+	}
+	return r
+}
+
+// heart returns the heart behind r, or nil if chance could have made it.
+func (r *rhythm) heart(t *trace, seed *candidate, former *heart, valley, now float64) *heart {
+	if r.alike < leastBeats || len(r.intervals) < leastBeats-1 {
+		return nil
+	}
+	usual, uneven := evenness(r.intervals)
+	others := float64(r.alike - 1)
+	evidence := others*math.Log(chanceDistance/max(r.distance/others, mostLike)) +
+		float64(len(r.intervals)-1)*math.Log(chanceUneven/max(uneven, mostEven)) -
+		strangerCost*float64(r.strangers)
+	r.model.normalise()
+	r.level /= float64(r.alike)
+	if former != nil {
+		evidence += formerEvidence * match(r.model.dot(&former.model), r.level/former.level)
+	}
+	stopped := now-r.last > 2*usual+shortestWait
+	if evidence < leastEvidence || uneven > chanceUneven*0.7 || usual > longestInterval || stopped || t.crest(seed, usual) < leastCrest {
+		return nil
+	}
+	return newHeart(r.model, r.level, valley, usual)
+}
+
+// evenness returns the median of the intervals and their mean relative distance
+// from it. Short and long ones in turn, as in bigeminy, count as even.
+func evenness(intervals []float64) (usual, uneven float64) {
+	n, alternate := float64(len(intervals)), math.Inf(1)
+	if n >= 6 {
+		alternate = 0
+		for i, v := range intervals[2:] {
+			alternate += 2 * (ratio(v, intervals[i]) - 1) / (n - 2)
 		}
 	}
-	if alike < leastBeats || len(intervals) < leastBeats-1 || 5*alike < 2*(len(intervals)+1) {
-		return nil
-	}
-	usual, off := median(intervals), 0.0
+	usual = median(intervals)
 	for _, v := range intervals {
-		off += math.Abs(v/usual-1) / float64(len(intervals))
+		uneven += math.Abs(v/usual-1) / n
 	}
-	// The fewer the intervals, the more easily chance makes them even.
-	if usual > longestInterval || now-last.time > 2*usual+0.3 || off > unevenness*min(float64(len(intervals)-2)/6, 1) {
-		return nil
-	}
-	sum.normalise()
-	return newHeart(sum, level/float64(alike), usual)
+	return usual, min(uneven, alternate)
 }
 
 // overshadowed reports whether a larger candidate is too near cs[i] for both to be beats.
@@ -118,16 +170,15 @@ func overshadowed(cs []candidate, i int) bool {
 	return false
 }
 
-// reachBack returns a time just before the earliest of the beats of h that lead
-// up to recent[start] without a break.
+// reachBack returns a time a little before the earliest of the beats of h that
+// lead up to recent[start] without a break.
 func (h *heart) reachBack(t *trace, recent []candidate, start int) float64 {
 	from := recent[start].time
 	var s shape
-	for i := start - 1; i >= 0 && from-recent[i].time < 2.5*h.interval; i-- {
-		if c := &recent[i]; ratio(c.size, h.level) < sizeSpread {
-			if t.shapeAt(&s, t.deflection(c, h.model.sign())); s.dot(&h.model) > leastLikeness {
-				from = c.time
-			}
+	for i := start - 1; i >= 0 && from-recent[i].time < 3.5*h.interval; i-- {
+		c := &recent[i]
+		if t.shapeAt(&s, t.deflection(c, h.model.sign())); distance(s.dot(&h.model), c.size/h.level) < alikeWithin {
+			from = c.time
 		}
 	}
 	return from - 1.5*h.interval

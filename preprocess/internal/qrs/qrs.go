@@ -42,7 +42,9 @@ type Detector struct {
 	trace
 	recent   []candidate // of the last historySeconds
 	heart    *heart      // nil until one is acquired, and once it is lost
+	former   *heart      // the latest, for a minute after it is lost
 	last     float64     // time of the last beat reported
+	acquired float64     // time
 	nextLook float64
 }
 
@@ -69,7 +71,9 @@ func (d *Detector) Flush(emit func(Beat)) {
 
 // Believable reports whether the signal holds a heartbeat at present. It is false
 // for noise, hum and a flat line, and for the first seconds of an ECG.
-func (d *Detector) Believable() bool { return d.heart != nil && d.now()-d.last < longestPause }
+func (d *Detector) Believable() bool {
+	return d.heart != nil && d.heart.trust > trustLow && d.now()-d.last < longestPause
+}
 
 // step acts on the samples taken since the last one.
 func (d *Detector) step(emit func(Beat)) {
@@ -77,8 +81,8 @@ func (d *Detector) step(emit func(Beat)) {
 	d.recent = d.candidates(d.recent)
 	now := d.now()
 	if d.heart != nil {
-		for _, c := range d.recent[known:] {
-			d.heart.offer(&d.trace, c)
+		for i := known; i < len(d.recent); i++ {
+			d.heart.offer(&d.recent[i])
 		}
 		d.follow(now, emit)
 	}
@@ -87,7 +91,11 @@ func (d *Detector) step(emit func(Beat)) {
 	}
 	d.nextLook = now + lookEvery
 	d.forget(now - historySeconds)
-	if d.heart != nil && now-d.last > historySeconds {
+	switch idle := now - max(d.last, d.acquired); {
+	case idle > 60:
+		d.former = nil
+		fallthrough
+	case idle > historySeconds:
 		d.heart = nil
 	}
 	if d.heart == nil || d.heart.faltering(now) {
@@ -102,11 +110,11 @@ func (d *Detector) follow(now float64, emit func(Beat)) {
 		if !ok {
 			return
 		}
-		if d.heart.lost() {
+		if d.heart.trust < trustLost {
 			d.heart = nil
 			return
 		}
-		if d.gapWithin(d.last, beat.Time) || beat.Interval > longestPause {
+		if d.missingWithin(d.last, beat.Time) > 0 || beat.Interval > longestPause {
 			beat.Interval = math.NaN()
 		}
 		d.last = beat.Time
@@ -116,21 +124,21 @@ func (d *Detector) follow(now float64, emit func(Beat)) {
 
 // look tries to acquire a heart, and goes over the unreported past with it.
 func (d *Detector) look(now float64, emit func(Beat)) {
-	h, from := acquire(&d.trace, d.recent, now)
+	h, from := acquire(&d.trace, d.recent, d.former, now)
 	if h == nil {
 		return
 	}
-	d.heart = h
+	d.heart, d.former, d.acquired = h, h, now
 	for _, c := range d.recent {
 		if c.time >= from && c.time > d.last+max(shortestInterval, h.interval/2) {
-			h.offer(&d.trace, c)
+			h.offer(&c)
 			d.follow(c.time, emit)
 		}
 	}
 	d.follow(now, emit)
 }
 
-// forget drops old candidates, in batches.
+// forget drops old candidates.
 func (d *Detector) forget(before float64) {
 	n := 0
 	for n < len(d.recent) && d.recent[n].time < before {

@@ -31,6 +31,10 @@ func (s *shape) blend(o *shape, share float64) {
 // sign returns that of the main deflection.
 func (s *shape) sign() float64 { return math.Copysign(1, s[halfBeat/2]) }
 
+// distance returns the squared distance between two waves over the product of their
+// lengths, from their correlation and the ratio of their sizes.
+func distance(correlation, ratio float64) float64 { return ratio + 1/ratio - 2*correlation }
+
 // ready reports whether enough signal has followed c to take its shape.
 func (t *trace) ready(c *candidate) bool {
 	return c.at+reach+halfBeat < t.first+int64(len(t.band))
@@ -80,7 +84,19 @@ func (t *trace) likeQRS(i int) bool {
 		lo, hi = min(lo, x[j]), max(hi, x[j])
 		rough = max(rough, math.Abs(2*x[j]-x[j-1]-x[j+1]))
 	}
-	const filterGain = 24 // for a wave as wide as the filter's middle lobe
+	const filterGain = 16 // for the R wave of an infant
 	height := math.Abs(t.band[i]) / filterGain
-	return math.Abs(x[len(x)-1]-x[0]) < 0.75*(hi-lo) && height > 0.05*(hi-lo) && rough < 5*height
+	later := t.raw[min(i-span/2+3*halfBeat, len(t.raw)-1)] // a paced beat is this wide
+	step := min(math.Abs(x[len(x)-1]-x[0]), math.Abs(later-x[0]))
+	return step < 0.7*(hi-lo) && height > 0.04*(hi-lo) && rough < 4*height
+}
+
+// crest returns the deflection of c over the mean one in the given seconds around it.
+func (t *trace) crest(c *candidate, seconds float64) float64 {
+	i, half := t.deflection(c, 0), int(seconds*Rate/2)
+	around, sum := t.band[max(i-half, 0):min(i+half, len(t.band))], 0.0
+	for _, v := range around {
+		sum += math.Abs(v)
+	}
+	return math.Abs(t.band[i]) * float64(len(around)) / sum
 }

@@ -5,8 +5,9 @@ import "math"
 // Lengths in samples.
 const (
 	// The filter is a smoother with nulls at 50 and 67 Hz, then a second difference
-	// over spread samples: a Mexican hat that passes 8-22 Hz.
-	spread    = 6
+	// over spread samples: a Mexican hat that passes 12-28 Hz. That is above most
+	// of the noise of a moving electrode, and suits the narrow QRS of an infant.
+	spread    = 4
 	smoothing = 6
 	span      = 2*spread + smoothing - 1
 	delay     = span / 2.0
@@ -18,7 +19,7 @@ const (
 	longGap  = Rate / 20 // after which the level may have moved
 
 	historySeconds = 10
-	history        = (historySeconds + 2) * Rate
+	history        = (historySeconds + 1) * Rate
 	capacity       = history + 100*stride
 	lead           = 5 * stride // of silence before the first sample
 )
@@ -96,18 +97,17 @@ func (t *trace) takeAtGap(v float64) {
 		}
 		t.gaps = append(t.gaps, gap{from: t.now()})
 	}
-	t.gaps[len(t.gaps)-1].to = t.now()
+	t.gaps[len(t.gaps)-1].to = t.now() + 1.0/Rate
 	t.raw, t.missing = append(t.raw, held), min(t.missing+1, longGap)
 }
 
-// gapWithin reports whether a sample between two recent times is missing.
-func (t *trace) gapWithin(from, to float64) bool {
-	for i := len(t.gaps) - 1; i >= 0 && t.gaps[i].to >= from; i-- {
-		if t.gaps[i].from <= to {
-			return true
-		}
+// missingWithin returns the seconds that are missing between two recent times.
+func (t *trace) missingWithin(from, to float64) float64 {
+	sum := 0.0
+	for i := len(t.gaps) - 1; i >= 0 && t.gaps[i].to > from; i-- {
+		sum += max(min(t.gaps[i].to, to)-max(t.gaps[i].from, from), 0)
 	}
-	return false
+	return sum
 }
 
 // candidates filters the samples of one step, and appends the peaks among them to dst.
@@ -150,6 +150,6 @@ func (t *trace) candidates(dst []candidate) []candidate {
 // resolved reports whether an energy is more than the rounding of a signal at level.
 func (t *trace) resolved(energy, level float64) bool {
 	const rounding = 1e-11
-	input := (level - t.shift) * rounding
+	input := (math.Abs(level) + math.Abs(t.shift)) * rounding
 	return energy > input*input
 }

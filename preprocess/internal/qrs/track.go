@@ -2,145 +2,81 @@ package qrs
 
 import "math"
 
+// A run of candidates is scored by the sum of a score for each and a score for each
+// link between two, in rough log-odds. The weights were set on adult, preterm and
+// fetal records together; a third more or less of any one changes little.
 const (
-	smallest  = 0.1
-	evenSize  = 0.25
-	sizeW     = 4.0
-	noiseW    = 3.0
-	noiseK    = 1.5
-	valleyK   = 2.0
-	likeW     = 4.0
-	likeS     = 0.2
-	capS      = 6.0
-	beatB     = 2.5
-	beatS     = 0.12
-	earlyW    = 3.0
-	maskW     = 6.0
-	maskT     = 0.45
-	lostAt    = 0.25
-	trustRate = 0.12
-	base      = 0.0
-	bigW      = 0.0
+	smallest    = 0.1 // of a beat's size: anything less is no candidate
+	evenSize    = 0.2 // of a beat's size: the odds are even here in a quiet signal,
+	evenNoise   = 1.5 // and at this many times the noise in a noisy one
+	valleyNoise = 2.5 // the peaks of noise over its valleys
+	mostNoise   = 7   // above this a rival is no noise, but a wave or a beat that was missed
+	sizeWeight  = 4
+	noiseWeight = 3.5
+	mostForSize = 8
+
+	matchWeight = 3
+	matchWidth  = 0.2 // the distance from the model at which a match counts half
+
+	rhythmWeight = 2.5
+	rhythmWidth  = 0.12 // of an interval: the miss at which being on time counts half
+	early        = 0.7  // of an interval
+	earlyWeight  = 3
+
+	// P and T waves lie within waveReach times the root of the interval in seconds
+	// of their beat, after Bazett's rule for the QT time.
+	waveReach  = 0.54
+	waveWeight = 6
 )
 
-// heart is what is known of the heart being followed.
-type heart struct {
-	model    shape
-	level    float64 // usual size of a beat
-	interval float64 // usual seconds between beats
-	steady   float64 // how well intervals have kept to that, 0 to 1
-	rival    float64 // usual size of the largest other candidate between two beats
-	valley   float64 // usual valley of the envelope
-	trust    float64
+// Seconds that a decision waits: for the beat's own shape, and at most for what follows it.
+const shortestWait, longestWait = 0.2, 1.35
 
-	intervals [5]float64
-	count     int
-	anchor    option // the last beat; size 0 before the first
-	passed    float64
-	waiting   []option
-}
-
+// option is a candidate that waits for a decision.
 type option struct {
 	candidate
 	measured bool
-	peak     float64
-	likeness float64
-	match    float64
-	index    int64
+	shape    shape
+	peak     float64 // time of its main deflection
+	match    float64 // with the model in shape and size, 0 to 1
 	score    float64
-	best     float64
+	best     float64 // score of the best run that starts with it
 }
 
-func newHeart(model shape, level, interval float64) *heart {
-	h := &heart{model: model, level: level, interval: interval, steady: 0.7, trust: 0.8}
-	for i := range h.intervals {
-		h.intervals[i] = interval
-	}
-	return h
-}
-
-func (h *heart) lost() bool { return h.trust < lostAt }
-
-func (h *heart) faltering(now float64) bool {
-	return h.trust < 0.5 || now-h.anchor.time > 2*h.interval+1.5
-}
-
-func (h *heart) offer(_ *trace, c candidate) {
-	h.valley += 0.1 * (min(c.valley, h.level) - h.valley)
-	if c.size < smallest*h.level {
-		h.passed = max(h.passed, c.size)
-		return
-	}
-	h.waiting = append(h.waiting, option{candidate: c})
-}
-
-func (h *heart) measure(t *trace, o *option) {
-	var s shape
-	i := t.deflection(&o.candidate, h.model.sign())
-	t.shapeAt(&s, i)
-	o.measured, o.index, o.peak, o.likeness = true, t.first+int64(i), t.timeAt(i), s.dot(&h.model)
-	u := o.size / h.level
-	distance := (1+u*u)/u - 2*o.likeness
-	o.match = 1 / (1 + distance*distance/(likeS*likeS))
-	noise := max(h.rival, valleyK*h.valley, 1e-3*h.level)
-	o.score = min(sizeW*math.Log(u/evenSize), noiseW*math.Log(min(o.size, 1.5*h.level)/(noiseK*noise)), capS) + likeW*o.match + base
-	if u > 1.5 {
-		o.score -= bigW * math.Log(u/1.5)
+// offer takes the next candidate.
+func (h *heart) offer(c *candidate) {
+	// The dip between two lobes of a wide beat is a valley too, hence the bounded step.
+	h.valley += 0.12 * (clamp(c.valley, 0, 3*h.valley+0.03*h.level) - h.valley)
+	if c.size >= smallest*h.level {
+		h.waiting = append(h.waiting, option{candidate: *c})
+	} else if c.size > h.passed {
+		h.passed = c.size
 	}
 }
 
-func (h *heart) onTime(dt float64) float64 {
-	r := (dt - h.interval) / (beatS * h.interval)
-	return 1 / (1 + r*r)
-}
-
-func (h *heart) link(a, b *option) float64 {
-	if a.size == 0 {
-		return 0
-	}
-	dt := b.peak - a.peak
-	if dt < shortestInterval {
-		return math.Inf(-1)
-	}
-	score := beatB * h.steady * h.onTime(dt)
-	if early := 0.7 * h.interval / dt; early > 1 {
-		score -= earlyW * (min(early, 3) - 1)
-	}
-	if near := 1 - dt/(maskT*math.Sqrt(min(h.interval, 1.2))*1.2); near > 0 {
-		small := b
-		if a.size < b.size {
-			small = a
-		}
-		score -= maskW * min(2*near, 1) * (1 - small.match) * (1.3 - 1/ratio(a.size, b.size))
-	}
-	return score
-}
-
+// next returns the next beat that can be decided by now.
 func (h *heart) next(t *trace, now float64) (Beat, bool) {
-	for len(h.waiting) > 0 {
+	for len(h.waiting) > 0 && now-h.waiting[0].time >= shortestWait {
 		o := &h.waiting[0]
-		age := now - o.time
-		if age < 0.25 {
-			break
-		}
-		if !o.measured {
-			h.measure(t, o)
-		}
+		h.measure(t, o)
 		link := h.link(&h.anchor, o)
-		take := o.match > 0.7 && o.score > 6 && link > 0.3*beatB*h.steady
-		if !take && o.score+link > -2*beatB {
-			if age < min(1.2*h.interval+0.25, 1.4) {
+		take := o.match > 0.7 && o.score > 6 && link > 0.3*rhythmWeight*h.steady
+		// Even a perfect rhythm around it cannot redeem a score below this.
+		if hopeless := o.score+link < -2*rhythmWeight; !take && !hopeless {
+			if now-o.time < min(1.2*h.interval+0.25, longestWait) {
 				break
 			}
 			take = h.leads(t)
 		}
-		chosen := *o
+		var beat Beat
+		if take {
+			beat = h.accept(o)
+		} else if o.time-h.anchor.time > 0.7*shortestInterval {
+			h.passed = max(h.passed, o.size)
+		}
 		h.waiting = h.waiting[:copy(h.waiting, h.waiting[1:])]
 		if take {
-			return h.accept(t, &chosen), true
-		}
-		if chosen.time-h.anchor.time > shortestInterval*0.7 {
-			h.passed = max(h.passed, chosen.size)
+			return beat, true
 		}
 	}
 	return Beat{}, false
@@ -154,47 +90,68 @@ func (h *heart) leads(t *trace) bool {
 	}
 	without := 0.0
 	for i := len(w) - 1; i >= 0; i-- {
-		if !w[i].measured {
-			h.measure(t, &w[i])
-		}
+		h.measure(t, &w[i])
 		rest := 0.0
 		for j := i + 1; j < len(w); j++ {
-			if w[j].best+beatB > rest {
+			if w[j].best+rhythmWeight > rest {
 				rest = max(rest, h.link(&w[i], &w[j])+w[j].best)
 			}
 		}
 		w[i].best = w[i].score + rest
-		if i > 0 {
+		if i > 0 && w[i].best+rhythmWeight > without {
 			without = max(without, h.link(&h.anchor, &w[i])+w[i].best)
 		}
 	}
 	return h.link(&h.anchor, &w[0])+w[0].best > without
 }
 
-func (h *heart) accept(t *trace, o *option) Beat {
-	beat := Beat{Time: o.peak, Interval: math.NaN()}
-	timely := 0.0
-	if h.anchor.size > 0 {
-		dt := o.peak - h.anchor.peak
-		if h.passed < 1.5*max(h.level, o.size, h.anchor.size) {
-			beat.Interval = dt
-		}
-		timely = h.onTime(dt)
-		h.steady += 0.1 * (timely - h.steady)
-		if dt < longestInterval {
-			h.intervals[h.count], h.count = dt, (h.count+1)%len(h.intervals)
-			sorted := h.intervals
-			h.interval = median(sorted[:])
-		}
+// measure scores o by itself, once.
+func (h *heart) measure(t *trace, o *option) {
+	if o.measured {
+		return
 	}
-	clear := min(max((o.size/max(h.valley, 1e-3*h.level)-4)/6, 0), 1)
-	h.trust += trustRate * (max(clear, o.match*(0.5+0.5*timely)) - h.trust)
-	h.rival += 0.25 * (min(h.passed, h.level) - h.rival)
-	weight := 0.04 + 0.12*max(clear, o.match)
-	h.level *= 1 + weight*(min(max(o.size/h.level, 0.4), 1.5)-1)
-	var s shape
-	t.shapeAt(&s, int(o.index-t.first))
-	h.model.blend(&s, 0.01+0.05*clear+0.06*o.match)
-	h.anchor, h.passed = *o, 0
-	return beat
+	i := t.deflection(&o.candidate, h.model.sign())
+	t.shapeAt(&o.shape, i)
+	o.measured, o.peak, o.match = true, t.timeAt(i), match(o.shape.dot(&h.model), o.size/h.level)
+
+	// Being larger than a beat is no sign of being one.
+	noise := clamp(h.rival, valleyNoise*h.background(), mostNoise*h.background())
+	overNoise := noiseWeight * math.Log(min(o.size, 1.5*h.level)/(evenNoise*noise))
+	o.score = min(sizeWeight*math.Log(o.size/(evenSize*h.level)), overNoise, mostForSize) + matchWeight*o.match
+}
+
+// link scores b as the beat after a.
+func (h *heart) link(a, b *option) float64 {
+	if a.size == 0 {
+		return 0
+	}
+	dt := b.peak - a.peak
+	if dt < shortestInterval {
+		return math.Inf(-1)
+	}
+	score := rhythmWeight * h.steady * onTime(dt, h.interval)
+	if dt < early*h.interval {
+		score -= earlyWeight * (0.3 + 0.7*h.steady) * min(early*h.interval/dt-1, 1.2)
+	}
+	// Of two close together, the smaller is likely a wave of the other, unless it looks like a beat.
+	if near := 1 - dt/(waveReach*math.Sqrt(min(h.interval, 1.2))); near > 0 {
+		smaller := b
+		if a.size < b.size {
+			smaller = a
+		}
+		score -= waveWeight * min(2*near, 1) * (1 - smaller.match) * (1.3 - 1/ratio(a.size, b.size))
+	}
+	return score
+}
+
+// match is 1 for two waves of one shape and size and falls towards 0 as they differ.
+func match(correlation, ratio float64) float64 {
+	d := distance(correlation, ratio) / matchWidth
+	return 1 / (1 + d*d)
+}
+
+// onTime is 1 for the usual interval and falls towards 0 away from it.
+func onTime(dt, usual float64) float64 {
+	miss := (dt - usual) / (rhythmWidth * usual)
+	return 1 / (1 + miss*miss)
 }
