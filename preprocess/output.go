@@ -17,6 +17,10 @@ const (
 type Output struct {
 	Second func(*Second) // once for each second of the stream
 	Window func(*Window) // once for each whole epoch, a few seconds after its end
+
+	// Beat and Breath get every mark in order, shortly before the Window that holds
+	// it. Close passes on those of a last, partial epoch too.
+	Beat, Breath func(Mark)
 }
 
 // Second is the bed as known at the end of one second: the input of the alarms.
@@ -24,13 +28,15 @@ type Second struct {
 	End float64 // stream time in seconds: 1, 2, 3, ...
 
 	// Reading has the heart rate over the last 12 beats and the breathing rate over
-	// the last few breaths. Its Presence is Absent only on evidence of a removal,
-	// and never leaves Present merely because breathing has stopped.
+	// the last few breaths. Its Presence goes from Present to Absent only on
+	// evidence of a removal, never merely because breathing has stopped. It is
+	// unknown at first, and while the sensor is at fault.
 	sleep.Reading
 	Moving bool
 	// Pause is how many seconds have passed without a breath or a movement of the
-	// body. It is NaN when that cannot be judged: no usable mattress or belt, or
-	// nobody present.
+	// body. A twitch does not end a pause that is under way, and a fault of the
+	// sensor only suspends it. It is NaN when it cannot be judged: no usable
+	// mattress or belt, or nobody present.
 	Pause float64
 
 	// Breathing (at MattressRate) and ECG (at ECGRate) are this second's traces,

@@ -1,0 +1,87 @@
+package preprocess
+
+import (
+	"math"
+
+	"cradled/internal/dsp"
+	"cradled/preprocess/internal/rhythm"
+	"cradled/preprocess/internal/tape"
+)
+
+// band is a filter and its recent output, at MattressRate.
+type band struct {
+	filter *dsp.Filter
+	tape.Tape[float64]
+}
+
+func newBand(filter *dsp.Filter) band {
+	return band{filter, tape.New[float64](keptSeconds * MattressRate)}
+}
+
+func (b *band) add(x []float64) { b.filter.Process(b.Grow(len(x)), x) }
+
+// bands splits a mattress or belt signal. Missing samples stay NaN in clean alone:
+// the filters get the last value instead, so that a lost frame does not restart them.
+type bands struct {
+	clean                   tape.Tape[float64]
+	high, lf, hf, breathing band
+	lowPass                 *dsp.Filter
+	filled, slow            [tickSamples]float64 // the latest tick, and its part below rhythm.Cutoff
+
+	last    float64
+	missing int // samples in a row
+}
+
+func newBands() bands {
+	return bands{
+		clean:     tape.New[float64](keptSeconds * MattressRate),
+		high:      newBand(dsp.HighPass(2, 0.4, MattressRate)),
+		lf:        newBand(dsp.BandPass(2, 0.2, 1, MattressRate)),
+		hf:        newBand(dsp.BandPass(4, 6, 16, MattressRate)),
+		breathing: newBand(dsp.HighPass(1, 0.08, MattressRate)),
+		lowPass:   dsp.LowPass(4, rhythm.Cutoff, MattressRate),
+		missing:   tickSamples,
+	}
+}
+
+// add takes one tick.
+func (b *bands) add(x []float64) {
+	copy(b.clean.Grow(len(x)), x)
+	for i, v := range x {
+		if math.IsNaN(v) {
+			b.filled[i], b.missing = b.last, min(b.missing+1, tickSamples)
+			continue
+		}
+		if b.missing == tickSamples {
+			b.restart(i, v)
+		}
+		b.filled[i], b.last, b.missing = v, v, 0
+	}
+	b.high.add(b.filled[:])
+	b.lf.add(b.filled[:])
+	b.hf.add(b.filled[:])
+	b.lowPass.Process(b.slow[:], b.filled[:])
+	b.breathing.add(b.slow[:])
+}
+
+// restart ends a gap at sample i of the tick, as if its level had always been there.
+func (b *bands) restart(i int, level float64) {
+	for k := range i {
+		b.filled[k] = level
+	}
+	for _, f := range [...]*dsp.Filter{b.high.filter, b.lf.filter, b.hf.filter, b.breathing.filter, b.lowPass} {
+		f.Reset()
+	}
+}
+
+// extend adds the latest tick to a trace.
+func (b *bands) extend(trace *rhythm.Trace) {
+	const stride = MattressRate / rhythm.Rate
+	hf := b.hf.Last(tickSamples)
+	for i := 0; i < tickSamples; i += stride {
+		trace.Signal.Add(b.slow[i])
+		trace.Envelope.Add(rhythm.RMS(hf[i : i+stride]))
+		trace.Beats.Add(0)
+		trace.Still.Add(false)
+	}
+}

@@ -1,0 +1,209 @@
+package preprocess
+
+import (
+	"math"
+
+	"cradled/preprocess/internal/breath"
+	"cradled/preprocess/internal/movement"
+	"cradled/preprocess/internal/presence"
+	"cradled/preprocess/internal/quality"
+	"cradled/preprocess/internal/rhythm"
+	"cradled/preprocess/internal/tape"
+	"cradled/sleep"
+)
+
+const (
+	ticksPerSecond = quality.PerSecond
+	tickSamples    = MattressRate / ticksPerSecond
+	tracePerTick   = rhythm.Rate / ticksPerSecond
+)
+
+// All in seconds.
+const (
+	breathingWithin = 4  // of the last breath, the signal is fit to learn from
+	shortSearch     = 10 // finds breathing that has only just begun
+	revised         = 4  // how far back a verdict on a tick is revised, except by Settle
+)
+
+// humLeft is the share of the raw signal's range that hum may leave behind.
+const humLeft = 0.003
+
+// body reads a mattress or a belt: faults, movement, breaths and presence.
+type body struct {
+	input *waveform
+	worn  bool // a belt, which shows neither movement nor removal
+	bands bands
+
+	judge    *quality.Judge
+	quality  sleep.Quality
+	unusable tape.Tape[bool] // by tick
+	distrust int             // ticks that still border on a flat line
+	reach    float64         // the raw range of the latest tick
+
+	trace    *rhythm.Trace
+	analyser *rhythm.Analyser
+	movement *movement.Detector
+	finder   *breath.Finder
+	presence *presence.Tracker
+	moving   bool // in the latest second
+}
+
+func newBody(input *waveform, config presence.Config, m memory) *body {
+	b := &body{
+		input: input, worn: input.signal == sleep.Breathing, bands: newBands(),
+		judge: quality.NewJudge(), unusable: tape.New[bool](keptSeconds * ticksPerSecond),
+		trace: rhythm.NewTrace(), analyser: rhythm.New(), movement: movement.New(m.Scale),
+	}
+	b.finder = breath.NewFinder(b.trace, b.analyser, b.bands.lowPass.Delay(1))
+	config.Belt, config.Floor, config.Probe = b.worn, m.Floor, b.probe
+	b.presence = presence.New(config)
+	return b
+}
+
+// step takes the second that ends at now, with the beats that have been found
+// elsewhere since the last one, and their rate.
+func (b *body) step(now int64, beats []Mark, heartRate float64) {
+	samples, ticks := b.input.take()
+	b.moving = false
+	for i := range ticks {
+		b.tick(samples[i*tickSamples:][:tickSamples], &ticks[i])
+	}
+	for _, beat := range beats {
+		b.trace.AddBeat(beat.Time)
+	}
+	b.markStill(revised)
+	b.finder.Step()
+
+	e := presence.Evidence{
+		Now: float64(now), Usable: b.quality == sleep.OK, HeartRate: heartRate, Roughness: b.judge.Roughness(),
+	}
+	e.Found = e.Usable && b.search(now)
+	e.Breath, e.Judged = b.finder.Last()
+	e.Bout = b.movement.Bout()
+	b.presence.Step(e)
+	if b.presence.Presence() != sleep.Present {
+		b.finder.Forget()
+	}
+}
+
+func (b *body) tick(samples []float64, raw *quality.Tick) {
+	now := float64(b.unusable.End()) / ticksPerSecond
+	last, _ := b.finder.Last()
+	breathing := b.finder.Known() && now-last < breathingWithin
+	b.quality = b.judge.Step(raw, quality.Scene{
+		Breathing: breathing, Moving: b.movement.Bout().End > now-revised, Vacated: b.presence.Vacated(),
+	})
+	b.reach = raw.Range()
+	unusable := raw.Missing() || b.quality != sleep.OK || b.distrust > 0
+	b.unusable.Add(unusable)
+	b.distrust = max(0, b.distrust-1)
+	if b.quality == sleep.Flat {
+		b.distrust = quality.FlatTicks
+		fill(b.unusable.Last(min(b.judge.Flat(), 2*revised*ticksPerSecond)+quality.FlatTicks), true)
+	}
+
+	b.bands.add(samples)
+	b.bands.extend(b.trace)
+	if unusable || b.worn {
+		b.movement.Skip()
+		return
+	}
+	b.movement.Step(b.bands.filled[:], b.bands.high.Last(tickSamples), b.bands.hf.Last(tickSamples), b.finder.Known(), breathing)
+	end := b.unusable.End()
+	b.moving = b.moving || b.movement.Ticks(end-1, end)[0].Moving
+}
+
+// markStill brings the last seconds of the trace up to date with the verdicts on
+// their ticks. The filters ring for a tick after a movement.
+func (b *body) markStill(seconds int64) {
+	end := b.unusable.End()
+	from := max(0, end-seconds*ticksPerSecond-1)
+	ticks, unusable := b.movement.Ticks(from, end), b.unusable.Span(from, end)
+	for i := range ticks {
+		if i == 0 && from > 0 {
+			continue
+		}
+		at := (from + int64(i)) * tracePerTick
+		fill(b.trace.Still.Span(at, at+tracePerTick), !unusable[i] && !ticks[i].Moving && !ticks[max(0, i-1)].Moving)
+	}
+}
+
+// search looks for breathing while none is being found, and reports whether it found some.
+func (b *body) search(now int64) bool {
+	last, judged := b.finder.Last()
+	known := b.finder.Known()
+	if known && judged-last < rhythm.Shortest/rhythm.Rate || b.presence.Presence() == sleep.Absent && now%2 != 0 {
+		return false
+	}
+	hint := breath.Hint{
+		Occupied: b.presence.Presence() == sleep.Present, Moved: b.movement.Bout().End > last, Least: humLeft * b.reach,
+	}
+	if seconds := b.movement.Steady(); seconds > 0 && b.restless(seconds, hint) {
+		return true
+	}
+	if !known {
+		b.movement.Review()
+		b.markStill(sleep.EpochSeconds)
+	}
+	from := int64(last * rhythm.Rate)
+	for _, start := range [...]int64{from, (now - shortSearch) * rhythm.Rate} {
+		s, ok := b.trace.Stretch(start)
+		if !ok || start < from || !b.finder.Search(s, hint) {
+			continue
+		}
+		if !known {
+			b.movement.Settle(int(now-s.From/rhythm.Rate), false)
+		}
+		return true
+	}
+	return false
+}
+
+// restless looks for breathing in what was taken for movement, because a new
+// posture can make a still infant's signal several times larger.
+func (b *body) restless(seconds int, hint breath.Hint) bool {
+	s := b.trace.Whole(seconds * rhythm.Rate)
+	if !b.finder.Shows(s) && b.analyser.Pulse(s.Envelope) < presence.CertainPulse {
+		return false
+	}
+	b.movement.Settle(seconds, true)
+	b.markStill(sleep.EpochSeconds)
+	return b.finder.Search(s, hint)
+}
+
+// probe describes the cardiac band from a stream time until now.
+func (b *body) probe(from float64) (presence.Cardiac, bool) {
+	s, ok := b.trace.Stretch(int64(max(0, from) * rhythm.Rate))
+	if !ok {
+		return presence.Cardiac{}, false
+	}
+	return presence.Cardiac{
+		Level: rhythm.RMS(s.Envelope), Pulse: b.analyser.Pulse(s.Envelope),
+		Lock: rhythm.Lock(s.Envelope, s.Beats) * math.Sqrt(float64(len(s.Envelope))),
+	}, true
+}
+
+// state returns the presence that can be vouched for at the moment.
+func (b *body) state() sleep.Presence {
+	if b.quality != sleep.OK {
+		return sleep.PresenceUnknown
+	}
+	return b.presence.Presence()
+}
+
+// cut copies the seconds [from, to) of one of the body's tapes to dst, NaN where unusable.
+func (b *body) cut(dst []float64, t *tape.Tape[float64], from, to int64) []float64 {
+	dst = append(dst[:0], t.Span(from*MattressRate, to*MattressRate)...)
+	for i, unusable := range b.unusable.Span(from*ticksPerSecond, to*ticksPerSecond) {
+		if unusable {
+			fill(dst[i*tickSamples:][:tickSamples], math.NaN())
+		}
+	}
+	return dst
+}
+
+func fill[T any](s []T, v T) {
+	for i := range s {
+		s[i] = v
+	}
+}

@@ -1,0 +1,179 @@
+// Package breath finds the breaths in a mattress or belt signal, and says when
+// the last one was.
+//
+// A breath is a brisk rise and fall by a share of the recent breaths' size. That
+// size follows only what was accepted as a breath, so it stands still through a
+// pause. It is set anew only when Search finds a rhythm that is neither noise nor
+// the heartbeat.
+package breath
+
+import (
+	"math"
+
+	"cradled/internal/series"
+	"cradled/preprocess/internal/rhythm"
+)
+
+const rate = rhythm.Rate
+
+const (
+	share = 0.25 // of the recent swing, that a breath must reach
+	// Noise rises and falls by this many SDs about once in some minutes.
+	noiseSDs = 7
+	// The noise is never taken to hide a swing of this share of the recent one.
+	noiseShare = 0.6
+	// recentTurns is how many peaks and troughs the recent swing is the median of.
+	recentTurns = 11
+	usualTurns  = 120 // the memory of the usual swing
+	keptSeconds = 45
+	retuneEvery = 6 * rate // samples
+)
+
+// Breath is the peak of one breath.
+type Breath struct {
+	Time     float64 // stream seconds
+	Interval float64 // since the breath before; NaN across a movement or a gap
+}
+
+// Finder follows one channel.
+type Finder struct {
+	trace    *rhythm.Trace
+	analyser *rhythm.Analyser
+	delay    float64 // seconds by which the trace lags the stream
+
+	swing  float64 // of the recent breaths; 0 while no breathing is known
+	usual  float64 // the same over a minute or more
+	period float64 // seconds
+	noise  float64 // SD, after smoothing
+	heart  float64 // a swing up to this may be the heartbeat
+	faint  float64 // the swing of a rhythm, seen in this pause, too fast to be breathing
+
+	scanner scanner
+	turns   []turn
+	before  float64 // the time of the last breath that is no longer in turns
+	scratch []float64
+}
+
+// NewFinder returns a Finder that reads the trace, which lags the stream by delay seconds.
+func NewFinder(trace *rhythm.Trace, analyser *rhythm.Analyser, delay float64) *Finder {
+	return &Finder{trace: trace, analyser: analyser, delay: delay}
+}
+
+// Known reports whether breathing has been found since the start or the last Forget.
+func (f *Finder) Known() bool { return f.swing > 0 }
+
+// Forget drops what is known of the breathing, because the infant has gone.
+func (f *Finder) Forget() { f.swing, f.usual, f.heart, f.faint = 0, 0, 0, 0 }
+
+// Step reads what has been added to the trace.
+func (f *Finder) Step() {
+	end := f.trace.Still.End()
+	old := 0
+	for old < len(f.turns) && f.turns[old].at < float64(end)/rate-keptSeconds {
+		f.before = f.turns[old].done
+		old++
+	}
+	f.turns = f.turns[:copy(f.turns, f.turns[old:])]
+	if !f.Known() {
+		return
+	}
+	if f.scan() {
+		f.dropHeartbeats()
+	}
+	if last, judged := f.Last(); end%retuneEvery == 0 && judged-last < f.period {
+		f.retune()
+	}
+}
+
+// Last returns the stream time at which the last breath ended, and the time up
+// to which there has been no other. The latter waits while one may be under way.
+func (f *Finder) Last() (last, judged float64) {
+	last = f.before
+	if len(f.turns) > 0 {
+		last = f.turns[len(f.turns)-1].done
+	}
+	if !f.Known() {
+		return last, float64(f.trace.Still.End())/rate - f.delay
+	}
+	return last, float64(f.scanner.judged())/rate - f.delay
+}
+
+// Breaths appends the breaths in [from, to) to dst. They are kept for 45 s.
+func (f *Finder) Breaths(dst []Breath, from, to float64) []Breath {
+	previous := math.NaN()
+	for _, t := range f.turns {
+		if t.first {
+			previous = math.NaN()
+		}
+		if !t.peak {
+			continue
+		}
+		if t.at >= from && t.at < to {
+			dst = append(dst, Breath{t.at, t.at - previous})
+		}
+		previous = t.at
+	}
+	return dst
+}
+
+func (f *Finder) threshold() float64 {
+	return max(share*f.swing, min(noiseSDs*f.noise, noiseShare*f.swing), f.heart)
+}
+
+// scan runs the scanner to the end of the trace, and reports whether it found a turn.
+func (f *Finder) scan() (found bool) {
+	for {
+		t, ok := f.scanner.next(f.trace, f.threshold())
+		if !ok {
+			return found
+		}
+		// The stroke that confirms a turn is about a quarter of a breath from its end.
+		t.at, t.done = t.at-f.delay, t.done-f.delay+min(f.period/4, 1)
+		f.turns, f.faint, found = append(f.turns, t), 0, true
+		f.follow()
+		f.usual += (f.swing - f.usual) / usualTurns
+	}
+}
+
+// follow takes the recent swing from the last turns. It does not sink into the noise.
+func (f *Finder) follow() {
+	f.scratch = f.scratch[:0]
+	for i := len(f.turns) - 1; i >= 0 && len(f.scratch) < recentTurns; i-- {
+		if f.turns[i].at < float64(f.scanner.began)/rate-f.delay {
+			break
+		}
+		f.scratch = append(f.scratch, f.turns[i].swing)
+	}
+	for len(f.scratch) < recentTurns {
+		f.scratch = append(f.scratch, f.swing)
+	}
+	f.swing = max(series.Median(f.scratch), min(f.swing, noiseSDs*f.noise/noiseShare))
+}
+
+// retune fits the smoothing to the breathing of the last seconds.
+func (f *Finder) retune() {
+	s, ok := f.trace.Stretch(0)
+	if !ok || len(s.Signal) < 2*rhythm.Shortest {
+		return
+	}
+	w := f.strongest(s, rhythm.SlowestBreathing, rhythm.FastestBreathing)
+	if w.Swing < share*f.swing || w.Contrast < dimContrast {
+		return
+	}
+	f.period *= math.Pow(1/w.Hz/f.period, 0.4)
+	f.heart = min(f.heart, w.Swing/2)
+	f.tune(s, w)
+}
+
+// tune smooths over about half a breath, and less where there is little heartbeat
+// or noise to smooth away, so that a burst of fast breaths gets through.
+func (f *Finder) tune(s rhythm.Stretch, w rhythm.Wave) {
+	const (
+		fullSmoothing = 0.06 // the cardiac band's RMS over the swing
+		cardiacWidth  = 10   // Hz
+	)
+	fast := rhythm.RMS(s.Envelope)
+	width := f.scanner.tune(f.period, min(1, fast/f.swing/fullSmoothing))
+	// Both densities hold some signal, so the lower is nearer the truth.
+	f.noise = math.Sqrt(min(w.Noise, fast*fast/cardiacWidth) * min(width, rhythm.Cutoff))
+}

@@ -1,0 +1,66 @@
+package breath
+
+import "cradled/preprocess/internal/rhythm"
+
+// A heartbeat moves the mattress at its own rate too, and a heart that slows in a
+// pause comes down to the rate of breathing. It gives itself away by keeping step
+// with the ECG, or with the bursts in the cardiac band.
+const (
+	slowestHeart = 0.65 // Hz
+	inStep       = 0.65 // correlation
+	// A swing of more than recoilRatio times the cardiac band's RMS is not the heart's.
+	recoilRatio = 12
+	// Turns are suspect while they stay under suspectShare of the usual swing.
+	suspectShare   = 0.75
+	suspectSeconds = 6
+	heartMargin    = 1.5
+)
+
+func (f *Finder) isHeart(s rhythm.Stretch, w rhythm.Wave) bool {
+	if f.analyser.Leads(s.Beats, w.Hz) && rhythm.Lock(s.Signal, s.Beats) > inStep/2 {
+		return true
+	}
+	return w.Swing < recoilRatio*rhythm.RMS(s.Envelope) && f.analyser.Leads(s.Envelope, w.Hz)
+}
+
+// dropHeartbeats takes back the latest turns if they are small and keep step with
+// the heart, and raises the threshold above them.
+func (f *Finder) dropHeartbeats() {
+	const samples = suspectSeconds * rate
+	s := &f.scanner
+	if s.at-s.from < samples {
+		return
+	}
+	since := float64(s.at)/rate - f.delay - suspectSeconds
+	var count, largest float64
+	for i := len(f.turns) - 1; i >= 0 && f.turns[i].at > since; i-- {
+		count, largest = count+1, max(largest, f.turns[i].swing)
+	}
+	if count == 0 || largest > suspectShare*f.usual {
+		return
+	}
+	var smooth [samples]float64
+	for k := range smooth {
+		smooth[k] = s.smooth[(s.at-samples+int64(k))%ring]
+	}
+	envelope := f.trace.Envelope.Span(s.at-samples, s.at)
+	if rhythm.Lock(smooth[:], f.trace.Beats.Span(s.at-samples, s.at)) < inStep &&
+		(largest > recoilRatio*rhythm.RMS(envelope) || !f.keepsStep(smooth[:], envelope)) {
+		return
+	}
+	f.heart = max(f.heart, min(heartMargin*largest, max(suspectShare*f.usual, 1.1*largest)))
+	for len(f.turns) > 0 && f.turns[len(f.turns)-1].swing < f.heart {
+		f.turns = f.turns[:len(f.turns)-1]
+	}
+	f.swing = max(f.swing, f.usual)
+}
+
+// keepsStep compares x with the envelope of the cardiac band. Breathing also
+// swells that band, so x must be as fast as a heart.
+func (f *Finder) keepsStep(x, envelope []float64) bool {
+	if rhythm.Lock(x, envelope) < inStep*0.75 {
+		return false
+	}
+	w := f.analyser.Breathing(x, rhythm.SlowestBreathing, rhythm.Cutoff)
+	return f.analyser.Leads(envelope, w.Hz)
+}

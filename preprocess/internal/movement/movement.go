@@ -1,0 +1,277 @@
+// Package movement finds the movements of the body in a mattress signal.
+//
+// The signal is cut into segments wherever the spectra of two adjacent half
+// seconds differ by the Kolmogorov-Smirnov distance. A segment is a movement if
+// its peak passes a threshold that follows the still signal.
+package movement
+
+import (
+	"math"
+
+	"cradled/preprocess/internal/tape"
+)
+
+const (
+	// Rate is the Hz of the signals that a Detector takes.
+	Rate = 50
+	// PerSecond is the number of ticks in a second, and TickSamples the length of one.
+	PerSecond   = 2
+	TickSamples = Rate / PerSecond
+)
+
+// The published threshold is tau*(w*history + (1-w)*constant).
+const (
+	tau          = 3
+	weight       = 0.4
+	historyTicks = 60 * PerSecond
+)
+
+// Lengths, in ticks.
+const (
+	blockTicks   = 4 * PerSecond  // holds a breath, or several beats
+	segmentTicks = 2 * PerSecond  // how far a segment carries a movement beyond its peak
+	recentTicks  = 30 * PerSecond // searched for a calm block while the bed is not known
+	steadyTicks  = 3 * blockTicks
+	endlessTicks = 300 * PerSecond // nobody moves for so long without a second's rest
+	restTicks    = 2 * PerSecond   // that ends a Bout
+	keptTicks    = 40 * PerSecond
+)
+
+// A twitch can be smaller than a breath, but is far above the heartbeat in the
+// cardiac band. These are multiples of the usual peaks there and in the whole signal.
+const twitchFast, twitchHigh = 5, 0.5
+
+// Tick is the verdict on half a second. Moving may be revised for half a minute.
+type Tick struct {
+	Moving bool
+	Border bool // the spectrum differs from that of the tick before
+
+	usable     bool
+	peak, fast float64 // the largest sizes above 0.4 Hz and in the cardiac band
+	reach      float64 // the unfiltered range, which a filter's ringing does not prolong
+	power      float64
+}
+
+// Bout is a run of movement with only brief rests in it.
+type Bout struct {
+	End     float64 // stream seconds
+	Seconds float64 // spent over the threshold
+	Size    float64 // its peak over the usual still peak
+}
+
+// Detector follows one mattress.
+type Detector struct {
+	ticks    tape.Tape[Tick]
+	spectrum spectrum
+
+	// The usual peaks of a still block. That of the whole signal stands for the
+	// published constant, which is in one recorder's units.
+	peak, fast float64
+	history    float64 // the mean square of the last still minute
+	scale      float64 // the same, but only while there is breathing
+
+	carry int // ticks for which the present segment is still a movement
+	run   int // ticks of movement in a row
+	bout  Bout
+}
+
+// New returns a Detector. scale is what Scale returned in an earlier stream, or 0.
+func New(scale float64) *Detector {
+	return &Detector{ticks: tape.New[Tick](keptTicks), spectrum: newSpectrum(), scale: scale * scale}
+}
+
+// Ticks returns the verdicts on the ticks in [from, to).
+func (d *Detector) Ticks(from, to int64) []Tick { return d.ticks.Span(from, to) }
+
+// Bout returns the latest bout, which may still be going on.
+func (d *Detector) Bout() Bout { return d.bout }
+
+// Scale returns the usual RMS of the still signal above 0.4 Hz, or 0 before Settle.
+func (d *Detector) Scale() float64 { return math.Sqrt(d.scale) }
+
+// Skip passes over a tick without a usable signal.
+func (d *Detector) Skip() {
+	d.ticks.Add(Tick{})
+	d.carry, d.run = 0, 0
+}
+
+// Step takes a tick of the signal, of its part above 0.4 Hz and of its cardiac
+// band. While nobody is known to be there, stillness is whatever is calmest lately.
+// The usual levels are learned only while there is breathing, so they sink neither
+// in a pause nor in an empty cot.
+func (d *Detector) Step(signal, high, fast []float64, occupied, breathing bool) {
+	t := measure(signal, high, fast)
+	t.Border = d.spectrum.differs(high)
+	d.ticks.Add(t)
+	if !occupied || d.peak == 0 || d.run >= endlessTicks {
+		d.float()
+	}
+	now := d.ticks.End()
+	if d.label(now - 1) {
+		d.extend(&t, float64(now)/PerSecond)
+	}
+	if d.ticks.At(now - 1).Moving {
+		d.run++
+		return
+	}
+	d.run = 0
+	block := d.ticks.Last(blockTicks)
+	for _, b := range block {
+		if b.Moving || !b.usable || b.peak > d.threshold() {
+			return
+		}
+	}
+	d.history += (t.power - d.history) / historyTicks
+	if breathing {
+		peak, fast, _ := summarise(block)
+		d.peak += (peak - d.peak) / historyTicks
+		d.fast += (fast - d.fast) / historyTicks
+		d.scale += (t.power - d.scale) / (5 * historyTicks)
+	}
+}
+
+func measure(signal, high, fast []float64) Tick {
+	t := Tick{usable: true}
+	low, top := signal[0], signal[0]
+	for i, x := range signal {
+		if x < low {
+			low = x
+		} else if x > top {
+			top = x
+		}
+		if a := math.Abs(high[i]); a > t.peak {
+			t.peak = a
+		}
+		if a := math.Abs(fast[i]); a > t.fast {
+			t.fast = a
+		}
+		t.power += high[i] * high[i]
+	}
+	t.reach, t.power = top-low, t.power/TickSamples
+	return t
+}
+
+func (d *Detector) threshold() float64 {
+	return tau * (weight*math.Sqrt(d.history) + (1-weight)*d.peak)
+}
+
+// label judges tick i, and reports whether it passes the threshold by itself.
+func (d *Detector) label(i int64) bool {
+	segment := d.ticks.Span(i-segmentTicks, i+1)
+	last := len(segment) - 1
+	t := &segment[last]
+	limit := d.threshold()
+	over := t.usable && (t.peak > limit && t.reach > limit/2 || t.fast > max(twitchFast*d.fast, twitchHigh*d.peak))
+	if !over {
+		if d.carry--; t.Border || !t.usable {
+			d.carry = 0
+		}
+		d.carry = max(d.carry, 0)
+		t.Moving = d.carry > 0
+		return false
+	}
+	t.Moving, d.carry = true, segmentTicks
+	for k := last; k > 0 && !segment[k].Border && segment[k-1].usable; k-- {
+		segment[k-1].Moving = true
+	}
+	if last >= 2 && segment[last-2].Moving && segment[last-1].usable {
+		segment[last-1].Moving = true // a lull of one tick is no stillness
+	}
+	return true
+}
+
+func (d *Detector) extend(t *Tick, now float64) {
+	if now-d.bout.End > (restTicks+1.0)/PerSecond {
+		d.bout = Bout{}
+	}
+	d.bout = Bout{End: now, Seconds: d.bout.Seconds + 1.0/PerSecond, Size: max(d.bout.Size, t.peak/d.peak)}
+}
+
+// float takes the calmest recent block as still.
+func (d *Detector) float() {
+	recent := d.ticks.Last(recentTicks)
+	found := false
+	for end := len(recent); end >= blockTicks; end -= blockTicks / 2 {
+		peak, fast, power := summarise(recent[end-blockTicks : end])
+		if peak > 0 && (!found || peak < d.peak) {
+			d.peak, d.fast, d.history, found = peak, fast, power, true
+		}
+	}
+	if !found {
+		d.peak, d.fast, d.history = summarise(recent)
+	}
+}
+
+func summarise(ticks []Tick) (peak, fast, power float64) {
+	var n float64
+	for i := range ticks {
+		if t := &ticks[i]; t.usable {
+			peak, fast, power, n = max(peak, t.peak), max(fast, t.fast), power+t.power, n+1
+		}
+	}
+	return peak, fast, power / max(n, 1)
+}
+
+// Steady returns the length in seconds of the latest stretch if it is all of one
+// size and yet mostly taken for movement, and else 0. Such a stretch may be a
+// still infant who now lies closer to the sensor.
+func (d *Detector) Steady() int {
+	recent := d.ticks.Last(steadyTicks)
+	moving := 0
+	for i := range recent {
+		if !recent[i].usable {
+			return 0
+		}
+		if recent[i].Moving {
+			moving++
+		}
+	}
+	if moving < steadyTicks/3 || len(recent) < steadyTicks {
+		return 0
+	}
+	least, most := math.Inf(1), 0.0
+	for ; len(recent) > 0; recent = recent[blockTicks:] {
+		peak, _, _ := summarise(recent[:blockTicks])
+		least, most = min(least, peak), max(most, peak)
+	}
+	if most > 2*least {
+		return 0
+	}
+	return steadyTicks / PerSecond
+}
+
+// Settle takes the still ticks of the last seconds, or all of them, as the bed's
+// usual signal, and reviews the last half minute.
+func (d *Detector) Settle(seconds int, all bool) {
+	var blocks, peak, fast, power float64
+	var block [blockTicks]Tick
+	n := 0
+	for _, t := range d.ticks.Last(seconds * PerSecond) {
+		if !t.usable || t.Moving && !all {
+			continue
+		}
+		if block[n], n = t, n+1; n == blockTicks {
+			p, f, w := summarise(block[:])
+			blocks, peak, fast, power, n = blocks+1, peak+p, fast+f, power+w, 0
+		}
+	}
+	if blocks == 0 {
+		return
+	}
+	d.peak, d.fast, d.history = peak/blocks, fast/blocks, power/blocks
+	if d.scale == 0 || d.history > 9*d.scale || d.history < d.scale/9 {
+		d.scale = d.history
+	}
+	d.Review()
+}
+
+// Review judges the last half minute again, by the present idea of stillness.
+func (d *Detector) Review() {
+	d.carry, d.run, d.bout = 0, 0, Bout{}
+	for i := max(0, d.ticks.End()-recentTicks); i < d.ticks.End(); i++ {
+		if d.label(i) {
+			t := d.ticks.At(i)
+			d.extend(&t, float64(i+1)/PerSecond)
+		}
+	}
+}

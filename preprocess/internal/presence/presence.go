@@ -1,0 +1,194 @@
+// Package presence decides whether somebody lies on the sensor, and times the
+// pauses in their breathing.
+//
+// An empty cot and an infant who has stopped breathing look alike. So Present is
+// left only on evidence of a removal, which is weighed once, shortly before the
+// pause would become an alarm. In doubt the infant is still there.
+package presence
+
+import (
+	"math"
+	"time"
+
+	"cradled/preprocess/internal/movement"
+	"cradled/sleep"
+)
+
+// All in seconds.
+const (
+	// A twitch ends a pause only if that has hardly begun. A longer movement ends any.
+	youngPause, grossMovement = 4, 3
+	// A cot in which nothing has been found for so long since the start is empty. A
+	// heart on the ECG gets more time to show, by slowing, that its owner is in trouble.
+	emptyAfter, emptyWithHeartAfter = 25, 55
+	// After a longer gap the infant may have been lifted out unseen.
+	longGap    = 120
+	probeEvery = 10
+)
+
+// Config describes the bed.
+type Config struct {
+	Age time.Duration
+	// Belt says that the sensor is worn, so that it can show no removal.
+	Belt bool
+	// PauseLimit is the seconds of pause before which a removal must be told.
+	PauseLimit float64
+	Floor      Floor
+	// Probe looks at the cardiac band from a stream time until now. It fails if too
+	// little of that was still.
+	Probe func(from float64) (Cardiac, bool)
+}
+
+// Evidence is what one second showed.
+type Evidence struct {
+	Now    float64 // stream seconds
+	Usable bool
+	// Found says that breathing has just been recognised. Breath is when the last
+	// breath ended, and Judged the time up to which there has been no other.
+	Found          bool
+	Breath, Judged float64
+	Bout           movement.Bout
+	HeartRate      float64 // a minute, from another channel; NaN without one
+	Roughness      float64 // the channel's broadband noise
+}
+
+// Tracker follows one bed.
+type Tracker struct {
+	config Config
+	state  sleep.Presence
+	since  float64 // when state began
+	now    float64
+
+	pause            float64
+	stirred          float64 // when movement last ended a pause
+	boutEnd          float64
+	boutEnds         bool    // the present bout began early enough to end the pause
+	carried, resumed float64 // the pause before the last gap, and the end of that gap
+	gap              float64 // seconds
+
+	removal removal
+	heart   heart
+}
+
+// New returns a Tracker that knows nothing yet.
+func New(config Config) *Tracker {
+	return &Tracker{
+		config: config, state: sleep.PresenceUnknown,
+		removal: removal{floor: config.Floor, handled: math.Inf(-1)}, heart: newHeart(config.Age),
+	}
+}
+
+// Presence returns the state as of the last usable second.
+func (t *Tracker) Presence() sleep.Presence {
+	if t.state == sleep.Absent && t.heart.alarming() {
+		return sleep.Present
+	}
+	return t.state
+}
+
+// Pause returns the seconds of usable signal since the last breath or movement.
+// It means something only while the infant is Present.
+func (t *Tracker) Pause() float64 { return t.pause }
+
+// Vacated reports whether the cot is empty, or may be found so in a few seconds.
+func (t *Tracker) Vacated() bool {
+	return t.state == sleep.Absent || t.state == sleep.Present && t.removal.pending(t.now)
+}
+
+// Floor returns what has been learned of the empty cot.
+func (t *Tracker) Floor() Floor { return t.removal.floor }
+
+// Step takes the next second.
+func (t *Tracker) Step(e Evidence) {
+	t.now = e.Now
+	t.heart.step(e.HeartRate)
+	t.removal.floor.age()
+	if !e.Usable {
+		t.carried, t.resumed = t.pause, e.Now
+		if t.gap++; t.gap == longGap && t.state == sleep.Present && t.pause < t.config.PauseLimit/2 {
+			t.become(sleep.PresenceUnknown)
+		}
+		return
+	}
+	t.gap = 0
+	if e.Found {
+		t.become(sleep.Present)
+	}
+	t.time(e)
+	if t.config.Belt {
+		return
+	}
+	t.removal.note(e)
+	if t.state == sleep.Present {
+		t.watchOccupied(e)
+	} else {
+		t.watchEmpty(e)
+	}
+}
+
+func (t *Tracker) become(state sleep.Presence) {
+	if state != t.state {
+		t.state, t.since = state, t.now
+	}
+}
+
+// time brings the pause up to date.
+func (t *Tracker) time(e Evidence) {
+	judged := e.Judged
+	if e.Bout.End > t.boutEnd {
+		if e.Bout.End-t.boutEnd > e.Bout.Seconds || !t.boutEnds {
+			t.boutEnds = t.pause < youngPause
+		}
+		if t.boutEnds || e.Bout.Seconds >= grossMovement {
+			t.stirred, t.boutEnds = e.Bout.End, true
+		} else {
+			judged = min(judged, e.Bout.End-e.Bout.Seconds) // it may yet go on
+		}
+	}
+	t.boutEnd = e.Bout.End
+	from := max(e.Breath, t.stirred)
+	if from < t.resumed {
+		from = t.resumed - t.carried
+	}
+	pause := max(0, judged-from)
+	if pause < t.pause && from < e.Now-longestDelay {
+		pause = t.pause // only waiting: it has not ended
+	}
+	t.pause = pause
+}
+
+// longestDelay is the seconds after which a breath or a movement is surely known.
+const longestDelay = 30
+
+func (t *Tracker) watchOccupied(e Evidence) {
+	if t.pause < youngPause && int64(e.Now)%probeEvery == 0 && e.Now-e.Bout.End > probeEvery {
+		if c, ok := t.config.Probe(e.Now - probeEvery); ok {
+			t.removal.learnOccupied(c)
+		}
+	}
+	if t.removal.weigh(e, t.pause, t.config) && !t.heart.falling {
+		t.become(sleep.Absent)
+	}
+}
+
+func (t *Tracker) watchEmpty(e Evidence) {
+	if t.state == sleep.Absent && t.heart.falling && e.Now-t.since < doubtful && t.removal.handled > t.since-doubtful {
+		t.become(sleep.Present) // it was no removal
+		return
+	}
+	if int64(e.Now)%2 == 0 {
+		c, ok := t.config.Probe(t.removal.handled)
+		switch {
+		case ok && c.certain():
+			t.become(sleep.Present)
+			t.stirred, t.pause = e.Now, 0
+			return
+		case ok && t.state == sleep.Absent && e.Now-t.since > doubtful:
+			t.removal.floor.learn(c, e.Roughness)
+		}
+	}
+	quiet := e.Now - max(t.since, t.resumed, e.Bout.End)
+	if quiet >= emptyWithHeartAfter && !t.heart.slow || quiet >= emptyAfter && math.IsNaN(e.HeartRate) {
+		t.become(sleep.Absent)
+	}
+}

@@ -1,0 +1,132 @@
+package presence
+
+import "math"
+
+// Lifting an infant out takes some seconds, and shakes the mattress far more than
+// breathing does.
+const (
+	handlingSeconds = 3
+	handlingSize    = 4 // times the usual still peak
+)
+
+// All in seconds.
+const (
+	weighAfter = 16 // of pause: as late as the usual limit allows, to have the most signal
+	// Breaths up to so long after the handling are the mattress settling.
+	settling = 4
+	// For so long after the handling, what passed for breaths may have been the
+	// caregiver at the cot, and a removal may yet be undone by a falling heart rate.
+	doubtful  = 60
+	floorLife = 24 * 3600
+)
+
+// Limits on Cardiac. Noise passes the faint ones a few times in a hundred, the
+// clear ones once in a thousand, and the certain ones not in days.
+const (
+	faintPulse, clearPulse, CertainPulse = 6, 9, 18
+	faintLock, clearLock, certainLock    = 3.2, 4.2, 6.5
+)
+
+// Shares of a level of the cardiac band.
+const (
+	aboveFloor = 1.25 // of the floor: five times the error of a level
+	undimmed   = 0.7  // of the occupied level
+	halved     = 0.5
+	collapsed  = 0.25
+)
+
+// Cardiac describes the cardiac band over some still seconds.
+type Cardiac struct {
+	Level float64 // RMS
+	Pulse float64 // how clearly it beats: see rhythm.Analyser.Pulse
+	Lock  float64 // how closely it follows the ECG, in standard errors
+}
+
+func (c Cardiac) faint() bool   { return c.Pulse > faintPulse || c.Lock > faintLock }
+func (c Cardiac) clear() bool   { return c.Pulse > clearPulse || c.Lock > clearLock }
+func (c Cardiac) certain() bool { return c.Pulse > CertainPulse || c.Lock > certainLock }
+
+// Floor is the cardiac band of the empty cot. The zero Floor has not been seen.
+type Floor struct {
+	Level     float64 `json:"level"`
+	Roughness float64 `json:"roughness"` // the channel's, at the time
+	Age       float64 `json:"age_s"`
+}
+
+func (f *Floor) age() {
+	if f.Age++; f.Age > floorLife {
+		*f = Floor{}
+	}
+}
+
+func (f *Floor) learn(c Cardiac, roughness float64) {
+	if c.faint() {
+		return
+	}
+	if f.Level == 0 || f.Age > doubtful {
+		f.Level = c.Level
+	}
+	f.Level += (c.Level - f.Level) / 16
+	f.Roughness, f.Age = roughness, 0
+}
+
+// under reports whether a level stands out from the floor. A floor that was seen
+// at another gain, or under other noise, says nothing.
+func (f *Floor) under(level, roughness float64) bool {
+	return f.Level > 0 && level > aboveFloor*f.Level && roughness < 1.15*f.Roughness
+}
+
+// removal gathers the evidence that the infant has been lifted out.
+type removal struct {
+	handled float64 // when the last handling ended
+	breath  float64 // when the last breath did
+	weighed bool    // the present pause has had its verdict
+
+	occupied float64 // the cardiac band's usual level with the infant there
+	beats    bool    // and it is mostly heartbeat
+	floor    Floor
+}
+
+func (r *removal) note(e Evidence) {
+	r.breath = e.Breath
+	if e.Bout.Seconds >= handlingSeconds && e.Bout.Size >= handlingSize {
+		r.handled = e.Bout.End
+	}
+}
+
+func (r *removal) pending(now float64) bool {
+	return !r.weighed && r.breath < r.handled+settling && now-r.handled < doubtful
+}
+
+func (r *removal) learnOccupied(c Cardiac) {
+	if r.occupied == 0 {
+		r.occupied = c.Level
+	}
+	r.occupied *= math.Pow(c.Level/r.occupied, 0.15)
+	r.beats = c.Pulse > CertainPulse
+}
+
+// weigh reports whether the pause is that of an empty cot. It says so once or never.
+func (r *removal) weigh(e Evidence, pause float64, config Config) bool {
+	if pause < youngPause {
+		r.weighed = false
+	}
+	// A second's step, and the delay in finding no breath, must fit before the limit.
+	if r.weighed || pause < min(weighAfter, config.PauseLimit-2) {
+		return false
+	}
+	r.weighed = true
+	quiet := e.Now - pause
+	c, ok := config.Probe(quiet)
+	switch {
+	case !ok || quiet-r.handled > doubtful || c.clear():
+		return false
+	case c.Level < collapsed*r.occupied:
+		return true
+	case r.breath > r.handled+settling, r.beats && c.Level > undimmed*r.occupied:
+		return false
+	case r.floor.under(c.Level, e.Roughness):
+		return c.Level < halved*r.occupied && !c.faint()
+	}
+	return true
+}

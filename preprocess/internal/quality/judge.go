@@ -1,0 +1,193 @@
+package quality
+
+import (
+	"math"
+
+	"cradled/preprocess/internal/tape"
+	"cradled/sleep"
+)
+
+// Lengths, in ticks.
+const (
+	lostTicks = 1 * PerSecond
+	// FlatTicks is how long a signal must stand still to be a flat line, and how far
+	// to either side of one it is not trusted.
+	FlatTicks = 1 * PerSecond
+	// A large movement can pin an amplifier to its rail for a few seconds.
+	pinnedTicks = 4 * PerSecond
+	spanTicks   = 3 * PerSecond // over which clipping and offset are judged
+	// Clipping is part of a movement, unless it goes on for this long.
+	overloadTicks = 60 * PerSecond
+	usualTicks    = 60 * PerSecond // the memory of the usual levels
+)
+
+const (
+	// flatShare of the usual range is a flat line. The published limit is 0.01 on a
+	// recorder whose still signal has an SD near 35.
+	flatShare = 1e-3
+	// Mean second differences, in steps of the converter, under which its noise may
+	// never flip a bit, and over which it always flips several.
+	quietSteps, livelySteps = 1.2, 3
+	clippedShare            = 0.4 // of the samples, at one rail
+	squaredShare            = 0.3 // at each of two rails
+	offsetRanges            = 5   // usual ranges, by which the level must have moved
+	shrunkShare             = 0.25
+)
+
+// Scene is what else is known of the bed. It excuses what would be a fault otherwise.
+type Scene struct {
+	Breathing bool // the signal is as it should be, and can be learned from
+	Moving    bool
+	Vacated   bool // the cot is empty, or may just have been emptied
+}
+
+// Judge follows one channel.
+type Judge struct {
+	ticks tape.Tape[Tick]
+
+	step      float64 // of the converter
+	roughness float64 // of the calmer ticks: the noise
+	centre    float64 // the usual level
+	swing     float64 // the usual range over spanTicks; 0 until learned
+
+	missing, flat, overloaded int // ticks in a row
+	leadsOff                  bool
+}
+
+// NewJudge returns a Judge that has seen nothing yet.
+func NewJudge() *Judge { return &Judge{ticks: tape.New[Tick](spanTicks)} }
+
+// Roughness returns a measure of the channel's broadband noise, in its own units.
+func (j *Judge) Roughness() float64 { return j.roughness }
+
+// Flat returns the number of ticks, up to the latest, in which the signal has stood still.
+func (j *Judge) Flat() int { return j.flat }
+
+// Step takes the next tick and returns the channel's quality at its end. It never
+// says Noisy: that is for whoever tries to recognise something in the signal.
+func (j *Judge) Step(t *Tick, scene Scene) sleep.Quality {
+	j.ticks.Add(*t)
+	if t.Missing() {
+		j.missing, j.flat = j.missing+1, 0
+		j.leadsOff = t.LeadsOff
+		switch {
+		case j.missing < lostTicks:
+			return sleep.OK
+		case j.leadsOff:
+			return sleep.LeadsOff
+		}
+		return sleep.Lost
+	}
+	j.missing = 0
+	j.learnNoise(t)
+	s := j.span()
+	j.flat = count(j.flat, j.standsStill(t, scene))
+	j.overloaded = count(j.overloaded, j.clips(s))
+
+	switch {
+	case j.flat >= FlatTicks && !j.far(t.mean(), 2):
+		return sleep.Flat
+	case j.flat >= pinnedTicks:
+		return sleep.Flat
+	case j.overloaded >= overloadTicks, j.overloaded > 0 && j.flat == 0 && !scene.Moving:
+		return sleep.Clipped
+	case !scene.Vacated && j.far(s.low, offsetRanges) && s.high-s.low < shrunkShare*j.swing && j.flat == 0:
+		return sleep.Offset
+	}
+	if scene.Breathing && !scene.Moving && s.whole {
+		j.learnLevel(s)
+	}
+	return sleep.OK
+}
+
+func count(run int, goesOn bool) int {
+	if goesOn {
+		return min(run+1, math.MaxInt32-1)
+	}
+	return 0
+}
+
+func (j *Judge) learnNoise(t *Tick) {
+	if t.step == 0 {
+		return
+	}
+	if j.step == 0 {
+		j.step, j.roughness = t.step, t.roughness()
+	}
+	j.step = min(j.step, t.step)
+	// It falls fast and rises slowly, so movement hardly counts.
+	if r := t.roughness(); r < j.roughness {
+		j.roughness += (r - j.roughness) / 8
+	} else {
+		j.roughness += (min(r, 2*j.roughness) - j.roughness) / 64
+	}
+}
+
+func (j *Judge) learnLevel(s span) {
+	if j.swing == 0 {
+		j.centre, j.swing = (s.low+s.high)/2, s.high-s.low
+	}
+	j.centre += ((s.low+s.high)/2 - j.centre) / usualTicks
+	j.swing += (min(s.high-s.low, 2*j.swing) - j.swing) / usualTicks
+}
+
+// far reports whether a level is known to lie some usual ranges from the usual one.
+func (j *Judge) far(level, ranges float64) bool {
+	return j.swing > 0 && math.Abs(level-j.centre) > ranges*j.swing
+}
+
+func (j *Judge) standsStill(t *Tick, scene Scene) bool {
+	if t.Range() > flatShare*j.swing {
+		// Only the last bit flickers where there used to be real noise.
+		return !scene.Vacated && j.roughness > livelySteps*j.step && t.Range() < 2.5*j.step
+	}
+	// A converter that is quieter than its last bit shows an empty cot as a constant.
+	quiet := j.roughness < quietSteps*j.step
+	return !scene.Vacated || !quiet || j.far(t.mean(), 2)
+}
+
+// span sums up the last spanTicks.
+type span struct {
+	low, high     float64
+	atLow, atHigh float64 // shares of the samples
+	whole         bool
+}
+
+func (j *Judge) span() span {
+	s := span{low: math.Inf(1), high: math.Inf(-1)}
+	var samples, ticks int
+	last := j.ticks.Last(spanTicks)
+	for i := range last {
+		t := &last[i]
+		if t.Missing() {
+			continue
+		}
+		samples, ticks = samples+t.count, ticks+1
+		if t.low < s.low {
+			s.low, s.atLow = t.low, 0
+		}
+		if t.low == s.low {
+			s.atLow += float64(t.atLow)
+		}
+		if t.high > s.high {
+			s.high, s.atHigh = t.high, 0
+		}
+		if t.high == s.high {
+			s.atHigh += float64(t.atHigh)
+		}
+	}
+	s.atLow, s.atHigh, s.whole = s.atLow/float64(samples), s.atHigh/float64(samples), ticks == spanTicks
+	return s
+}
+
+// clips reports whether much of the signal sits at a rail. A rest between breaths
+// is level too, but lies within the usual range.
+func (j *Judge) clips(s span) bool {
+	switch {
+	case !s.whole:
+		return false
+	case s.atHigh > clippedShare && j.far(s.high, 2), s.atLow > clippedShare && j.far(s.low, 2):
+		return true
+	}
+	return min(s.atLow, s.atHigh) > squaredShare && s.high-s.low > 16*j.step
+}

@@ -1,0 +1,66 @@
+// Package quality judges a channel by its raw samples, before any filter has
+// blurred them: whether they arrive, change, and stay within the converter's range.
+package quality
+
+import "math"
+
+// PerSecond is the number of ticks in a second.
+const PerSecond = 2
+
+// Tick sums up half a second of raw samples. The zero Tick has none.
+type Tick struct {
+	LeadsOff bool // the front end gave this as the reason for missing samples
+
+	count, missing int
+	low, high      float64
+	atLow, atHigh  int     // samples equal to low and to high
+	total          float64 // of the samples
+	step           float64 // the smallest change between neighbours; 0 if none
+	bends          float64 // the sum of the sizes of the second differences
+	last, slope    float64
+}
+
+// Add takes the next samples, NaN where missing.
+func (t *Tick) Add(samples []float64) {
+	s := *t
+	for _, x := range samples {
+		if math.IsNaN(x) {
+			s.missing++
+			continue
+		}
+		if s.count == 0 {
+			s.low, s.high, s.last = x, x, x
+		}
+		s.count++
+		s.total += x
+		if x <= s.low {
+			if x < s.low {
+				s.low, s.atLow = x, 0
+			}
+			s.atLow++
+		}
+		if x >= s.high {
+			if x > s.high {
+				s.high, s.atHigh = x, 0
+			}
+			s.atHigh++
+		}
+		slope := x - s.last
+		if d := math.Abs(slope); (d < s.step || s.step == 0) && d > 0 {
+			s.step = d
+		}
+		s.bends += math.Abs(slope - s.slope)
+		s.last, s.slope = x, slope
+	}
+	*t = s
+}
+
+// Missing reports whether most of the tick's samples are.
+func (t *Tick) Missing() bool { return t.count <= t.missing }
+
+// Range returns the distance from the lowest sample to the highest.
+func (t *Tick) Range() float64 { return t.high - t.low }
+
+func (t *Tick) mean() float64 { return t.total / float64(t.count) }
+
+func (t *Tick) roughness() float64 { return t.bends / float64(t.count) }

@@ -1,0 +1,130 @@
+package rhythm
+
+import (
+	"math"
+
+	"cradled/internal/series"
+)
+
+// The range of breathing, in Hz: 10 to 120 a minute, and a margin.
+const (
+	SlowestBreathing = 0.15
+	FastestBreathing = 2.1
+)
+
+const (
+	// Cutoff is the Hz of the fourth-order Butterworth low-pass that Breathing
+	// expects its input to have passed.
+	Cutoff = 2.5
+	top    = 3.2 // Hz; above it the low-pass has left too little to restore
+
+	fewestCycles = 2.5
+	spread       = 1.25 // irregular breathing strays from its mean rate by this factor
+)
+
+// Wave is the strongest oscillation in a stretch of signal. The zero Wave is none.
+type Wave struct {
+	Hz    float64
+	Swing float64 // from trough to peak
+	// Contrast is its power density over that of the higher frequencies. White noise
+	// seldom reaches 10.
+	Contrast float64
+	// Clarity is like Contrast, but stays low for drift too, whose density rises
+	// towards the low frequencies as steeply as 1/f².
+	Clarity float64
+	// Evenness is the amplitude in the weakest third of the stretch over that in the
+	// strongest: near 0 for a knock.
+	Evenness float64
+	// Noise is the median power density of the whole band.
+	Noise float64
+}
+
+// Breathing returns the strongest oscillation of x between low and high Hz.
+// x has Shortest to Longest samples.
+func (a *Analyser) Breathing(x []float64, low, high float64) Wave {
+	seconds := float64(len(x)) / Rate
+	a.transform(x)
+	for i := range bin(top) + 1 {
+		r := float64(i) * step / Cutoff
+		r *= r
+		a.power[i] *= 1 + r*r*r*r
+	}
+	w, power := a.strongest(max(low, fewestCycles/seconds), high, seconds)
+	if power == 0 {
+		return Wave{}
+	}
+	from, to := edges(w, seconds)
+	density := mean(a.band(w-(w-from)*0.7, w+(to-w)*0.7))
+	flankFrom, flankTo := to+0.5/seconds, min(top, max(3*w, w+1.2))
+	flank := a.band(flankFrom, flankTo)
+	above := a.median(flank)
+
+	// Drift would be as high here as the flank above says, and higher still below.
+	a.scratch = a.scratch[:0]
+	for i, p := range flank {
+		r := float64(bin(flankFrom)+i) * step / w
+		a.scratch = append(a.scratch, p*r*r)
+	}
+	drift := series.Median(a.scratch) / math.Ln2
+	if w*seconds >= 2*fewestCycles {
+		drift = min(drift, mean(a.band(0.3*w, from-0.5/seconds)))
+	}
+	return Wave{
+		Hz: w, Swing: math.Sqrt(8 * power),
+		Contrast: density / above, Clarity: density / max(above, drift),
+		Evenness: evenness(x, w), Noise: a.median(a.band(SlowestBreathing, top)),
+	}
+}
+
+// strongest returns the spectral peak that has the most power around it.
+func (a *Analyser) strongest(low, high, seconds float64) (hz, power float64) {
+	p := a.power
+	for i := bin(low); i <= bin(high); i++ {
+		if p[i] <= p[i-1] || p[i] < p[i+1] {
+			continue
+		}
+		at := (float64(i) + (p[i+1]-p[i-1])/(2*(2*p[i]-p[i-1]-p[i+1]))) * step
+		around := a.band(edges(at, seconds))
+		if total := sum(around) * step; total > power && highest(around) <= p[i] {
+			hz, power = at, total
+		}
+	}
+	return hz, power
+}
+
+// edges returns the band that belongs to a rhythm, no narrower than the stretch resolves.
+func edges(hz, seconds float64) (from, to float64) {
+	return min(hz/spread, hz-1/seconds), max(min(hz*spread, hz+0.3), hz+1/seconds)
+}
+
+// median estimates the mean density of the noise in some bins, whatever lines stand among them.
+func (a *Analyser) median(bins []float64) float64 {
+	a.scratch = append(a.scratch[:0], bins...)
+	return series.Median(a.scratch) / math.Ln2
+}
+
+func highest(x []float64) (peak float64) {
+	for _, v := range x {
+		if v > peak {
+			peak = v
+		}
+	}
+	return peak
+}
+
+// evenness compares the thirds of x by their differences over half a period,
+// which keep the rhythm and drop the drift.
+func evenness(x []float64, hz float64) float64 {
+	lag := max(1, int(Rate/hz/2))
+	n := (len(x) - lag) / 3
+	least, most := math.Inf(1), 0.0
+	for third := range 3 {
+		var energy float64
+		for i := third * n; i < (third+1)*n; i++ {
+			d := x[i+lag] - x[i]
+			energy += d * d
+		}
+		least, most = min(least, energy), max(most, energy)
+	}
+	return math.Sqrt(least / most)
+}

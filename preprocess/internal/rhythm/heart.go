@@ -1,0 +1,87 @@
+package rhythm
+
+import (
+	"math"
+
+	"cradled/internal/series"
+)
+
+// The range of a heartbeat, in Hz: 40 to 240 a minute.
+const (
+	slowestHeart = 0.65
+	fastestHeart = 4.0
+)
+
+// shallowest is the least modulation that a heartbeat gives to an envelope, as a
+// share of its mean. The ripple on that of a steady tone is less.
+const shallowest = 0.08
+
+// Pulse returns how clearly a heartbeat repeats in the envelope of the cardiac
+// band: the density of the strongest line over that of the noise. On noise it
+// passes 9 about once in a thousand times. The envelope has Shortest to Longest samples.
+func (a *Analyser) Pulse(envelope []float64) float64 {
+	// A knock or a click would lift the whole spectrum and hide the line.
+	a.scratch = append(a.scratch[:0], envelope...)
+	limit := 5 * series.Median(a.scratch)
+	for i, v := range envelope {
+		a.scratch[i] = min(v, limit)
+	}
+	level := mean(a.scratch)
+	a.transform(a.scratch)
+
+	width := Rate / float64(len(envelope)) // Hz: the rate wavers from beat to beat
+	var best float64
+	for i := bin(slowestHeart); i <= bin(fastestHeart); i++ {
+		hz := float64(i) * step
+		best = max(best, mean(a.band(hz-width, hz+width)))
+	}
+	if math.Sqrt(2*best*2*width) <= shallowest*level {
+		return 0
+	}
+	return best / a.median(a.band(slowestHeart, Rate/2))
+}
+
+// Lock returns the strongest correlation, of either sign, between x and a
+// reference of the same length, at any lag up to half a second. Straight lines
+// are taken out of both.
+func Lock(x, reference []float64) float64 {
+	const lags = Rate / 2
+	var u, v [Longest]float64
+	n := len(x)
+	scale := math.Sqrt(straighten(u[:n], x) * straighten(v[:n], reference))
+	if scale == 0 {
+		return 0
+	}
+	var best float64
+	for lag := -lags; lag <= lags; lag++ {
+		var dot float64
+		from, to := max(0, lag), min(n, n+lag)
+		for i := from; i < to; i++ {
+			dot += u[i] * v[i-lag]
+		}
+		best = max(best, math.Abs(dot))
+	}
+	return best / scale
+}
+
+// straighten writes x less its straight line to dst and returns the energy left.
+func straighten(dst, x []float64) (energy float64) {
+	mean, slope := line(x)
+	centre := float64(len(x)-1) / 2
+	for i, v := range x {
+		dst[i] = v - mean - slope*(float64(i)-centre)
+		energy += dst[i] * dst[i]
+	}
+	return energy
+}
+
+// Leads reports whether hz is the leading rhythm of the envelope, or nearly so.
+func (a *Analyser) Leads(envelope []float64, hz float64) bool {
+	if hz < slowestHeart {
+		return false
+	}
+	a.transform(envelope)
+	width := Rate / float64(len(envelope)) / 2
+	here, all := highest(a.band(hz-width, hz+width)), a.band(slowestHeart, fastestHeart)
+	return here > highest(all)/2 && here > 4*a.median(all)
+}
