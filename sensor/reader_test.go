@@ -2,13 +2,19 @@ package sensor_test
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"io"
+	"io/fs"
 	"log/slog"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
+	"testing/synctest"
+	"time"
 
 	"go.uber.org/goleak"
 
@@ -164,5 +170,128 @@ func TestReplayLosesNothingInAnyProtocol(t *testing.T) {
 				t.Errorf("%d warnings of a replay, want one", warnings)
 			}
 		})
+	}
+}
+
+func TestMissingPortGivesMissingSamplesForEver(t *testing.T) {
+	// Fake time moves only while everything is asleep, so a spin would hang this test.
+	synctest.Test(t, func(t *testing.T) {
+		began := time.Now()
+		b := read(t, sensor.Port{Path: filepath.Join(t.TempDir(), "none"), Rate: 50, Mattress: "1"})
+		for _, wait := range []time.Duration{3100 * time.Millisecond, time.Hour} {
+			time.Sleep(wait)
+			behind := time.Since(began).Seconds() - float64(len(b.got(sleep.Mattress)))/50
+			if behind < 0 || behind > 1.5 || !b.Origin().Equal(began) {
+				t.Errorf("after %v the stream is %.2f s behind, from %v", wait, behind, b.Origin())
+			}
+		}
+		if s := b.Status()[0]; !errors.Is(s.Err, fs.ErrNotExist) || s.Age < time.Hour || len(known(b.got(sleep.Mattress))) > 0 {
+			t.Errorf("status %+v", s)
+		}
+		if lines := b.logged("no such port"); lines < 2 || lines > 7 {
+			t.Errorf("%d complaints in an hour", lines)
+		}
+	})
+}
+
+func TestTwoPortsKeepTogetherInAReplay(t *testing.T) {
+	t.Parallel()
+	const seconds = 600
+	mattress, _ := plug(t, frontend.Config{Rate: 50, Speed: frontend.Unpaced}, saw(seconds*50))
+	ecg, _ := plug(t, frontend.Config{Protocol: "olimex", Speed: frontend.Unpaced}, saw(seconds*250))
+	mattress.ECG, ecg.Mattress = "", ""
+	b := read(t, mattress, ecg)
+	testkit.Eventually(t, "both replays", func() bool {
+		return len(b.got(sleep.Mattress)) >= seconds*50 && len(known(b.got(sleep.ECG))) == seconds*250
+	})
+	b.stop()
+	if got := len(known(b.got(sleep.Mattress))); got != seconds*50 || b.apart > 30 {
+		t.Errorf("%d mattress samples; the signals were up to %.0f s apart", got, b.apart)
+	}
+}
+
+func TestMissingPortDoesNotHoldUpTheOther(t *testing.T) {
+	t.Parallel()
+	const n = 600 * 200
+	mattress, _ := plug(t, frontend.Config{Speed: frontend.Unpaced}, saw(n))
+	mattress.ECG = ""
+	b := read(t, mattress, sensor.Port{Path: filepath.Join(t.TempDir(), "none"), ECG: "1"})
+	testkit.Eventually(t, "the replay", func() bool { return len(b.got(sleep.ECG)) >= n })
+	b.stop()
+	if got := len(known(b.got(sleep.Mattress))); got != n || b.apart > 30 {
+		t.Errorf("%d mattress samples; the signals were up to %.0f s apart", got, b.apart)
+	}
+}
+
+func TestLeadsOffIsToldFromLoss(t *testing.T) {
+	t.Parallel()
+	infant := sim.New(sim.Config{Calm: true, Script: []sim.Incident{
+		{Kind: sim.LeadsOff, Start: 10, Length: 5},
+		{Kind: sim.Dropout, Start: 20, Length: 2},
+	}})
+	port, _ := plug(t, frontend.Config{Speed: frontend.Unpaced}, frontend.Infant(infant, 30*time.Second))
+	b := read(t, port)
+	b.awaitFrames(t, 30*200-1)
+	b.stop()
+	if mattress, ecg := gaps(b.got(sleep.Mattress)), gaps(b.got(sleep.ECG)); !slices.Equal(mattress, []int{400}) || !slices.Equal(ecg, []int{1000, 400}) || b.losses[sleep.LeadsOff] != 1000 {
+		t.Errorf("gaps of %v in the mattress and %v in the ECG; reasons %v", mattress, ecg, b.losses)
+	}
+}
+
+// panicker is a log that panics on the goroutine that reads the port.
+type panicker struct{}
+
+func (panicker) Write([]byte) (int, error) { panic("in the driver") }
+
+func TestPanicsSurfaceFromRun(t *testing.T) {
+	t.Parallel()
+	run := func(r *sensor.Reader) (value any) {
+		defer func() { value = recover() }()
+		r.Run(t.Context(), func(sleep.Block) { panic("in emit") })
+		return nil
+	}
+	port, _ := plug(t, frontend.Config{}, saw(endless))
+	r, _ := sensor.NewReader([]sensor.Port{port}, nil)
+	for range 2 { // the second run needs the port back
+		if value := run(r); value != "in emit" || r.Status()[0].Open || r.Status()[0].Err != nil {
+			t.Errorf("recovered %v, with %+v", value, r.Status())
+		}
+	}
+	port.Path = filepath.Join(t.TempDir(), "none")
+	r, _ = sensor.NewReader([]sensor.Port{port}, slog.New(slog.NewTextHandler(panicker{}, nil)))
+	if value := fmt.Sprint(run(r)); !strings.Contains(value, "in the driver") || !strings.Contains(value, "panicker") {
+		t.Errorf("recovered %s, want the value and its stack", value)
+	}
+}
+
+func TestFaultsInPortsNameTheirKey(t *testing.T) {
+	for _, c := range []struct {
+		key   string
+		ports []sensor.Port
+	}{
+		{"path", []sensor.Port{{Mattress: "1"}}},
+		{"protocol", []sensor.Port{{Path: "a", Protocol: "emfit", Mattress: "1"}}},
+		{"baud", []sensor.Port{{Path: "a", Baud: -1, Mattress: "1"}}},
+		{"rate", []sensor.Port{{Path: "a", Rate: 49, Mattress: "1"}}},
+		{"rate", []sensor.Port{{Path: "a", Rate: math.NaN(), Mattress: "1"}}},
+		{"rate", []sensor.Port{{Path: "a", Protocol: "bitalino", Rate: 200, Mattress: "1"}}},
+		{"mattress", []sensor.Port{{Path: "a"}}},
+		{"mattress", []sensor.Port{{Path: "a", Mattress: "0"}}},
+		{"mattress", []sensor.Port{{Path: "a", Mattress: "my film"}}},
+		{"ecg", []sensor.Port{{Path: "a", Protocol: "olimex", ECG: "7"}}},
+		{"ecg", []sensor.Port{{Path: "a", Protocol: "cyton", ECG: "ecg"}}},
+		{"ecg", []sensor.Port{{Path: "a", Mattress: "Bed", ECG: "bed"}}},
+		{"counter", []sensor.Port{{Path: "a", Mattress: "1", Counter: "1"}}},
+		{"counter", []sensor.Port{{Path: "a", Protocol: "cyton", Mattress: "1", Counter: "2"}}},
+		{"path", []sensor.Port{{Path: "a", Mattress: "1"}, {Path: "a", ECG: "2"}}},
+		{"ecg", []sensor.Port{{Path: "a", ECG: "1"}, {Path: "b", ECG: "1"}}},
+	} {
+		_, err := sensor.NewReader(c.ports, nil)
+		if fault, ok := errors.AsType[*sensor.PortError](err); !ok || fault.Key != c.key {
+			t.Errorf("%+v: %v, want a fault in %s", c.ports, err, c.key)
+		}
+		if alone := c.ports[0].Validate(); (alone != nil) != (len(c.ports) == 1) {
+			t.Errorf("%+v alone: %v", c.ports[0], alone)
+		}
 	}
 }

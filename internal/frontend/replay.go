@@ -38,14 +38,20 @@ type lane struct {
 // in range; or the protocol's usual one. Other rates are resampled.
 func OpenReplay(path string, options recording.Options, protocol string) (*Replay, error) {
 	r := new(Replay)
-	quiet := options
-	quiet.Warn = nil
-	if err := r.survey(path, quiet, protocol != "text"); err != nil {
+	asked := options.Rate
+	quiet := recording.Options{Channels: options.Channels}
+	err := r.survey(path, quiet, protocol != "text")
+	if err != nil && asked != 0 { // the file may have no rate of its own
+		quiet.Rate = asked
+		err = r.survey(path, quiet, protocol != "text")
+	}
+	if err != nil {
 		return nil, err
 	}
-	rates := []float64{options.Rate, 0}
+	options.Rate = quiet.Rate
+	rates := []float64{asked, 0}
 	if protocol == "text" {
-		rates = []float64{cmp.Or(options.Rate, max(r.mattress.fileRate, r.ecg.fileRate)), 0}
+		rates[0] = cmp.Or(asked, max(r.mattress.fileRate, r.ecg.fileRate))
 	}
 	for _, rate := range rates {
 		port := sensor.Port{Path: "pty", Protocol: protocol, Rate: rate, ECG: "1"}.WithDefaults()
@@ -59,7 +65,6 @@ func OpenReplay(path string, options recording.Options, protocol string) (*Repla
 			l.resampler = dsp.NewResampler(r.rate)
 		}
 	}
-	var err error
 	r.file, err = recording.Open(path, options)
 	return r, err
 }

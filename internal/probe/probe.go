@@ -1,0 +1,174 @@
+// Package probe lists serial ports, and tries one as the daemon would, to say
+// what is wrong with it and how to mend that.
+package probe
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"cradled/sensor"
+	"cradled/sleep"
+)
+
+const (
+	// Listen is long enough for a few breaths, and to tell a rate within about 1%.
+	Listen = 8 * time.Second
+	// patience outlasts the reader's own, so that its diagnosis is heard.
+	patience = 12 * time.Second
+	poll     = 20 * time.Millisecond
+
+	maxSamples = 1 << 16 // kept of a signal; only a replay sends more
+	wrongRate  = 0.05    // beyond any oscillator's error
+	manyLost   = 0.01    // of the samples
+)
+
+// Level is how much a finding matters.
+type Level int
+
+// The levels.
+const (
+	OK      Level = iota
+	Warning       // the daemon would work, but less well
+	Failure       // the daemon would get nothing, or be misled
+)
+
+// Finding is one thing found. The text of a fault ends with its mend.
+type Finding struct {
+	Level Level
+	Text  string
+}
+
+func found(level Level, format string, args ...any) Finding {
+	return Finding{level, fmt.Sprintf(format, args...)}
+}
+
+// Port reads a port for the given time and judges what came. If nothing does, it
+// tries other protocols and baud rates, which can take half a minute and sends
+// the board a few bytes. Different ports may be probed at once.
+func Port(ctx context.Context, port sensor.Port, listen time.Duration) []Finding {
+	port = port.WithDefaults()
+	if err := port.Validate(); err != nil {
+		return []Finding{found(Failure, "%v", err)}
+	}
+	c := listenTo(ctx, port, func(c *capture, elapsed time.Duration) bool {
+		if c.Frames == 0 {
+			return c.Err != nil || elapsed > patience
+		}
+		return c.Err != nil || time.Since(c.first) > listen || c.Frames > maxSamples
+	})
+	var findings []Finding
+	switch {
+	case ctx.Err() != nil:
+	case c.Frames == 0:
+		findings = append(findings, whyNothing(ctx, port, c))
+	default:
+		findings = append(judgeStream(port, c), judgeSignals(c.signals, c.rate, c.leadsOff)...)
+	}
+	if ctx.Err() != nil {
+		return []Finding{found(Failure, "interrupted")}
+	}
+	return append(findings, judgePath(port.Path)...)
+}
+
+// capture is what a port gave.
+type capture struct {
+	sensor.Status
+	signals  map[sleep.Signal][]float64
+	rate     float64 // of the signals
+	leadsOff bool
+
+	first, last time.Time // when the first frames came, and the latest
+	early       int64     // how many came first
+}
+
+// listenTo reads a valid port until enough says so.
+func listenTo(ctx context.Context, port sensor.Port, enough func(c *capture, elapsed time.Duration) bool) *capture {
+	c := &capture{signals: map[sleep.Signal][]float64{}}
+	reader, err := sensor.NewReader([]sensor.Port{port}, nil)
+	if err != nil {
+		c.Err = err
+		return c
+	}
+	ctx, stop := context.WithCancel(ctx)
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		reader.Run(ctx, c.keep)
+	}()
+	ticker := time.NewTicker(poll)
+	defer ticker.Stop()
+	for began := time.Now(); ctx.Err() == nil && !enough(c, time.Since(began)); <-ticker.C {
+		c.Status = reader.Status()[0]
+		if c.last = time.Now().Add(-c.Age); c.early == 0 {
+			c.first, c.early = c.last, c.Frames
+		}
+	}
+	stop()
+	<-done
+	return c
+}
+
+func (c *capture) keep(block sleep.Block) {
+	if kept := c.signals[block.Signal]; len(kept) < maxSamples {
+		c.signals[block.Signal] = append(kept, block.Samples...)
+	}
+	c.rate, c.leadsOff = block.Rate, c.leadsOff || block.Loss == sleep.LeadsOff
+}
+
+// judgeStream looks at how frames came, and not at what is in them.
+func judgeStream(port sensor.Port, c *capture) []Finding {
+	if c.Err != nil {
+		return []Finding{found(Failure, "the signal stopped after %d frames: %v", c.Frames, c.Err)}
+	}
+	rate := c.Rate
+	if rate == 0 {
+		rate = float64(c.Frames-c.early) / c.last.Sub(c.first).Seconds()
+	}
+	findings := []Finding{found(OK, "%s at %d baud, %.0f frames a second", port.Protocol, port.Baud, rate)}
+
+	const bitsAByte = 10
+	lineFull := math.Abs(float64(c.Bytes)/float64(c.Frames)*rate*bitsAByte/float64(port.Baud)-1) < wrongRate
+	switch {
+	case c.Replay:
+		findings = append(findings, found(Failure, "that is over twice the configured rate of %g, and would be taken for a replay; unless it is one, set rate to the board's", port.Rate))
+	case !(math.Abs(rate/port.Rate-1) <= wrongRate):
+		findings = append(findings, found(Failure, "the configured rate is %g, but the board sends about %.0f; set rate to the board's", port.Rate, rate))
+	}
+	if lineFull {
+		findings = append(findings, found(Warning, "the line is full, so the baud rate sets an uneven sample rate; use a sketch with a timer and a higher baud rate, such as the one in firmware/"))
+	}
+	if lost := lostWithin(c); lost > manyLost {
+		findings = append(findings, found(Warning, "%.0f%% of the samples were lost; try another cable, a powered hub, or a shorter radio path", 100*lost))
+	}
+	return findings
+}
+
+// lostWithin returns the share of samples lost after the first that came.
+func lostWithin(c *capture) float64 {
+	before := c.Lost // lost to a slow start
+	for _, samples := range c.signals {
+		n := 0
+		for n < len(samples) && math.IsNaN(samples[n]) {
+			n++
+		}
+		before = min(before, int64(n))
+	}
+	return float64(c.Lost-before) / float64(c.Lost-before+c.Frames)
+}
+
+// judgePath warns of a name that may go to another device.
+func judgePath(path string) []Finding {
+	if !strings.HasPrefix(path, "/dev/ttyUSB") && !strings.HasPrefix(path, "/dev/ttyACM") {
+		return nil
+	}
+	devices, _ := Devices("/")
+	for _, d := range devices {
+		if d.Node == path && d.Path != path {
+			return []Finding{found(Warning, "%s may go to another device at the next boot; set path = %q", path, d.Path)}
+		}
+	}
+	return nil
+}
