@@ -115,6 +115,9 @@ func (p *problems) checkNotifiers(c *Config) {
 func (p *problems) checkSecrets(c *Config) {
 	for i, n := range c.Notify {
 		p.httpURL(item("notify", i)+".url", n.URL)
+		if n.Topic != "" && !word.MatchString(n.Topic.Reveal()) {
+			p.add(item("notify", i)+".topic", "use up to 64 letters, digits, - and _; the server goes in url")
+		}
 	}
 	p.httpURL("deadman.url", c.Deadman.URL)
 	if n := len([]rune(c.Web.Password)); n > 0 && n < minPasswordLetters {

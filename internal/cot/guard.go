@@ -1,0 +1,125 @@
+package cot
+
+import (
+	"context"
+	"log/slog"
+	"slices"
+	"time"
+
+	"cradled/internal/alarm"
+	"cradled/internal/monitor"
+	"cradled/preprocess"
+	"cradled/sleep"
+)
+
+const (
+	// stalled is the longest that a working stream goes without giving a second: its
+	// first comes after up to 5 s. With Guard's tick it stays under 10 s.
+	stalled = 8 * time.Second
+	// hung is when a stream that neither gives nor fails needs the daemon restarted.
+	hung = 20 * time.Second
+)
+
+// Guard does by the wall clock what must go on when the stream does not: it raises
+// sensor_lost, repeats alarms and publishes the state. It returns when ctx ends.
+func (c *Cot) Guard(ctx context.Context) error {
+	tick := time.NewTicker(time.Second)
+	defer tick.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-tick.C:
+			c.tick()
+		}
+	}
+}
+
+func (c *Cot) tick() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	now := time.Now()
+	c.updateAlerts(now)
+	c.publish(now)
+}
+
+// second takes the stream's news. Alerts do not wait for the next tick.
+func (c *Cot) second(s *preprocess.Second, conditions []alarm.Condition) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.heard, c.conditions = time.Now(), conditions
+	c.reading, c.moving = monitor.Rounded(s.Reading), s.Moving
+	c.updateAlerts(c.heard)
+	if c.opts.Second != nil {
+		c.opts.Second(s)
+	}
+}
+
+// Acknowledge answers the alert with this id, or alarm.All, and reports whether it is open here.
+func (c *Cot) Acknowledge(id string) bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	now := time.Now()
+	changed, found := c.board.Acknowledge(now, id)
+	c.send(now, changed)
+	return found
+}
+
+// Watching reports whether the bed's signal really flows.
+func (c *Cot) Watching() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	lost := sleep.SensorLost
+	if c.reading.Quality.Mattress == "" {
+		lost = sleep.ECGLost
+	}
+	return !c.stalled(time.Now()) && !holds(c.conditions, lost) && !blind(c.reading.Quality)
+}
+
+// Alive reports whether the stream makes progress. A missing sensor is progress,
+// since lost time is passed on too; so is a stream that fails and is begun again.
+func (c *Cot) Alive() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return min(time.Since(c.heard), time.Since(c.tried)) < hung
+}
+
+func (c *Cot) stalled(now time.Time) bool { return now.Sub(c.heard) >= stalled }
+
+func (c *Cot) updateAlerts(now time.Time) {
+	if c.stalled(now) && !holds(c.conditions, sleep.SensorLost) {
+		c.conditions = append(c.conditions, alarm.Condition{
+			Kind: sleep.SensorLost, Priority: sleep.Medium,
+			Message: "The signal has stopped. The cot is not being watched.",
+		})
+	}
+	conditions := c.conditions
+	if problem := c.opts.Journal.Health().Problem; problem != "" {
+		conditions = append(slices.Clip(conditions), alarm.Condition{
+			Kind: sleep.StorageFailing, Priority: sleep.Medium, Message: problem,
+		})
+	}
+	c.send(now, c.board.Update(now, conditions))
+}
+
+func (c *Cot) send(now time.Time, alerts []sleep.Alert) {
+	for _, a := range alerts {
+		var queues []string
+		if c.opts.Queues != nil {
+			queues = c.opts.Queues(a)
+		}
+		c.opts.Journal.Alert(a, queues...)
+		level := slog.LevelInfo
+		if a.State == sleep.Raised && a.Priority != sleep.Low {
+			level = slog.LevelWarn
+		}
+		c.log.Log(context.Background(), level, "alert", "kind", a.Kind, "state", a.State, "priority", a.Priority, "id", a.ID, "message", a.Message)
+	}
+	if len(alerts) > 0 {
+		c.publish(now)
+	}
+}
+
+func holds(conditions []alarm.Condition, kind sleep.Kind) bool {
+	return slices.ContainsFunc(conditions, func(c alarm.Condition) bool { return c.Kind == kind })
+}

@@ -1,0 +1,111 @@
+package cot
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"cradled/internal/alarm"
+	"cradled/internal/monitor"
+	"cradled/internal/summary"
+	"cradled/preprocess"
+	"cradled/sleep"
+)
+
+// historyPatience is how long watching may wait for a slow store to say what went before.
+const historyPatience = 2 * time.Second
+
+// Watch reads the stream until ctx ends. After an error or a panic it may be
+// called again; the time between is recorded as a gap.
+func (c *Cot) Watch(ctx context.Context) error {
+	recorded := c.lookBack(ctx)
+	stored := c.opts.Journal.Memory(c.opts.Bed.ID)
+	if again := c.try(); again {
+		stored = nil // in case that is what broke the last stream
+	}
+
+	ctx, fail := context.WithCancelCause(ctx)
+	defer fail(nil)
+	var r *recorder
+	second := func(s *preprocess.Second, conditions []alarm.Condition) {
+		now := time.Now()
+		if step := r.clock.follow(now, now.Sub(c.opts.Stream.Origin())); step != 0 {
+			c.log.Warn("the clock was set; new epochs follow it", "by", step)
+		}
+		c.second(s, conditions)
+	}
+	push := func(block sleep.Block) (err error) {
+		if r == nil {
+			if r, err = c.record(c.opts.Stream.Origin(), stored, second); err != nil {
+				return err
+			}
+			if start := r.clock.at(0); !recorded.IsZero() && start.After(recorded) {
+				c.opts.Journal.Event(sleep.Event{Bed: c.opts.Bed.ID, Kind: sleep.Gap, Start: recorded, End: start})
+			}
+		}
+		return r.monitor.Push(block)
+	}
+	c.opts.Stream.Run(ctx, func(block sleep.Block) {
+		if err := push(block); err != nil {
+			fail(err)
+		}
+	})
+	if r != nil {
+		r.close()
+	}
+	return context.Cause(ctx)
+}
+
+// try notes that a stream begins, and reports whether one has before.
+func (c *Cot) try() (again bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	again, c.tried = !c.tried.IsZero(), time.Now()
+	return again
+}
+
+// lookBack loads today's epochs for the daily figures, and returns when the last
+// stored epoch ended. Both can be done without if the store does not answer.
+func (c *Cot) lookBack(ctx context.Context) (recorded time.Time) {
+	ctx, cancel := context.WithTimeout(ctx, historyPatience)
+	defer cancel()
+	bed := c.opts.Bed
+	recorded, err := c.Recorded(ctx)
+	from, to := summary.Bounds(time.Now(), bed.Location)
+	today, todayErr := c.opts.Journal.Epochs(ctx, bed.ID, from, to)
+	if err := errors.Join(err, todayErr); err != nil {
+		c.log.Warn("today's figures start from nothing", "error", err)
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.tracker = summary.NewTracker(bed.Location, today)
+	for _, e := range today {
+		c.lastSeq = max(c.lastSeq, e.Seq)
+	}
+	return recorded
+}
+
+// Recorded returns when the bed's last stored epoch ended, or the zero time.
+func (c *Cot) Recorded(ctx context.Context) (time.Time, error) {
+	beds, err := c.opts.Journal.Beds(ctx)
+	for _, bed := range beds {
+		if bed.ID == c.opts.Bed.ID && !bed.Last.IsZero() {
+			return bed.Last.Add(sleep.EpochSeconds * time.Second), nil
+		}
+	}
+	return time.Time{}, err
+}
+
+// Fill stores a recording that began at origin as if the cot had watched it, but
+// raises no alerts. It must not run beside Watch.
+func (c *Cot) Fill(ctx context.Context, source monitor.Source, origin time.Time) error {
+	r, err := c.record(origin, c.opts.Journal.Memory(c.opts.Bed.ID), nil)
+	if err != nil {
+		return err
+	}
+	if err := r.monitor.Feed(ctx, source); err != nil {
+		return err
+	}
+	r.close()
+	return c.opts.Journal.Flush(ctx)
+}
