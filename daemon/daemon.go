@@ -1,0 +1,115 @@
+// Package daemon builds cradled's parts from a config file and keeps them running.
+// It has no logic of its own.
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"time"
+
+	"cradled/internal/config"
+	"cradled/internal/features"
+	"cradled/internal/journal"
+	"cradled/internal/logs"
+	"cradled/internal/supervise"
+	"cradled/sleep"
+	"cradled/store"
+)
+
+// How long each step of stopping may take. With the log's flush they stay under 5 s.
+const (
+	stopBeds    = 500 * time.Millisecond
+	stopFlush   = 500 * time.Millisecond
+	stopOutlets = 2200 * time.Millisecond
+	stopStore   = 1200 * time.Millisecond
+)
+
+// Options says what to run. Only ConfigFile is needed.
+type Options struct {
+	ConfigFile string
+	Version    string    // shown to hubs and on the page
+	Log        io.Writer // lines are dropped rather than wait for it
+
+	// State gets each bed's state about once a second. It must return at once.
+	State func(sleep.State)
+	// Simulated marks every bed as simulated. The page then offers Actions as buttons.
+	Simulated bool
+	Actions   []Action
+}
+
+// Action is something that can be made to happen to a simulated bed.
+type Action struct {
+	ID    string // a word for its URL
+	Label string
+	Do    func() // must return at once
+}
+
+// Run runs the daemon until ctx ends, then stops within 5 s whatever hangs.
+//
+// It fails only at the start, on what waiting cannot mend: a bad config or model,
+// a store that another daemon has or a newer version wrote. A missing port, broker
+// or disk is reported and retried.
+func Run(ctx context.Context, opts Options) error {
+	cfg, err := config.Load(opts.ConfigFile)
+	if err != nil {
+		return err
+	}
+	log, flush := logs.New(cmp.Or(opts.Log, io.Discard), cfg.LogLevel)
+	defer flush()
+	j, err := journal.Open(journalOptions(cfg, log))
+	if err != nil {
+		return fmt.Errorf("open %s: %w", cfg.DataDir, err)
+	}
+	g, err := build(cfg, opts, j, log)
+	if err != nil {
+		return errors.Join(err, j.Close())
+	}
+
+	beds, outlets := supervise.NewGroup(log), supervise.NewGroup(log)
+	g.start(beds, outlets)
+	log.Info("started", "version", opts.Version, "gateway", g.name, "beds", len(g.cots))
+	<-ctx.Done()
+
+	log.Info("stopping")
+	beds.Stop(stopBeds)
+	flushing, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopFlush)
+	defer cancel()
+	_ = j.Flush(flushing) // so that the last epochs can be published; Close reports a failure
+	outlets.Stop(stopOutlets)
+	closeStore(j, log)
+	return nil
+}
+
+func closeStore(j *journal.Journal, log *slog.Logger) {
+	closed := make(chan error, 1)
+	go func() { closed <- j.Close() }()
+	select {
+	case err := <-closed:
+		if err != nil {
+			log.Error("the store did not take everything", "error", err)
+		}
+	case <-time.After(stopStore):
+		log.Error("the store hangs; stopping without it", "unsaved", j.Health().Backlog)
+	}
+}
+
+func journalOptions(cfg *config.Config, log *slog.Logger) journal.Options {
+	const day = 24 * time.Hour
+	opts := journal.Options{
+		Dir: cfg.DataDir, FeatureNames: features.Names(), Publish: cfg.MQTT.Broker != "", Log: log,
+		Retention: store.Retention{
+			Waveforms: time.Duration(cfg.Store.WaveformDays) * day,
+			Epochs:    time.Duration(cfg.Store.EpochDays) * day,
+			Outbox:    time.Duration(cfg.Store.OutboxDays) * day,
+			Bytes:     int64(cfg.Store.MaxMB) * 1e6,
+		},
+	}
+	for _, bed := range cfg.Beds {
+		opts.Beds = append(opts.Beds, bed.ID)
+	}
+	return opts
+}

@@ -1,0 +1,184 @@
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+
+	"cradled/internal/config"
+	"cradled/internal/cot"
+	"cradled/internal/journal"
+	"cradled/internal/mqtt"
+	"cradled/internal/notify"
+	"cradled/internal/supervise"
+	"cradled/internal/web"
+	"cradled/preprocess"
+	"cradled/sensor"
+	"cradled/sleep"
+)
+
+// gateway is all the parts of one daemon.
+type gateway struct {
+	cfg     *config.Config
+	opts    Options
+	log     *slog.Logger
+	name    string
+	journal *journal.Journal
+
+	cots      []*bed
+	notifiers *notify.Hub
+	publisher *mqtt.Publisher // nil without a broker
+	server    *web.Server     // nil until its address is free
+}
+
+// bed is a cot with what the page needs beside it.
+type bed struct {
+	*cot.Cot
+	id     string
+	reader *sensor.Reader
+	traces web.Traces
+}
+
+func build(cfg *config.Config, opts Options, j *journal.Journal, log *slog.Logger) (*gateway, error) {
+	g := &gateway{cfg: cfg, opts: opts, log: log, name: cmp.Or(cfg.Gateway, j.Gateway()), journal: j}
+	var published []mqtt.Bed
+	for _, b := range cfg.Beds {
+		if err := g.addBed(b); err != nil {
+			return nil, fmt.Errorf("bed %s: %w", b.ID, err)
+		}
+		published = append(published, mqtt.Bed{ID: b.ID, Name: b.Name})
+	}
+	var err error
+	g.notifiers, err = notify.New(notify.Options{Config: cfg, Journal: j, Acknowledge: g.acknowledge, Flowing: g.flowing, Log: log})
+	if err != nil {
+		return nil, err
+	}
+	if cfg.MQTT.Broker != "" && len(cfg.Beds) > 0 {
+		g.publisher, err = mqtt.New(mqtt.Options{
+			Config: cfg.MQTT, Gateway: g.name, Version: opts.Version, Beds: published, Journal: j, Ack: g.acknowledge, Log: log,
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	// An address that is taken, or not up yet, must not keep the alarms from starting.
+	if g.server, err = g.listen(); err != nil && !errors.As(err, new(*net.OpError)) {
+		return nil, err
+	}
+	return g, nil
+}
+
+func (g *gateway) addBed(c config.Bed) error {
+	stager, err := cot.LoadModel(c)
+	if err != nil {
+		return err
+	}
+	var ports []sensor.Port
+	for _, port := range c.Ports {
+		ports = append(ports, port.Sensor())
+	}
+	b := &bed{id: c.ID}
+	if b.reader, err = sensor.NewReader(ports, g.log.With("bed", c.ID)); err != nil {
+		return err
+	}
+	b.Cot = cot.New(cot.Options{
+		Bed: c, Alerts: g.cfg.Alerts, Stream: b.reader, Model: stager, Journal: g.journal, Simulated: g.opts.Simulated, Log: g.log,
+		Queues: g.queues, State: g.publish,
+		Second: func(s *preprocess.Second) { b.traces.Add(s.Breathing, s.ECG) },
+	})
+	g.cots = append(g.cots, b)
+	return nil
+}
+
+// listen returns nil if there is to be no page.
+func (g *gateway) listen() (*web.Server, error) {
+	if g.cfg.Web.Listen == "" {
+		return nil, nil
+	}
+	c := web.Config{Web: g.cfg.Web, Live: g, History: g.journal, Version: g.opts.Version, Log: g.log}
+	for _, action := range g.opts.Actions {
+		c.Actions = append(c.Actions, web.Action(action))
+	}
+	return web.Listen(c)
+}
+
+func (g *gateway) start(beds, outlets *supervise.Group) {
+	for _, b := range g.cots {
+		beds.Go("bed "+b.id, b.Watch)
+		beds.Go("alerts of "+b.id, b.Guard)
+	}
+	outlets.Go("notifiers", untilDone(g.notifiers.Run))
+	if g.publisher != nil {
+		outlets.Go("mqtt", untilDone(g.publisher.Run))
+	}
+	if g.cfg.Web.Listen != "" {
+		outlets.Go("page", g.serve)
+	}
+}
+
+func untilDone(run func(context.Context)) func(context.Context) error {
+	return func(ctx context.Context) error {
+		run(ctx)
+		<-ctx.Done()
+		return nil
+	}
+}
+
+func (g *gateway) serve(ctx context.Context) (err error) {
+	server := g.server
+	if g.server = nil; server == nil {
+		if server, err = g.listen(); err != nil {
+			return err
+		}
+	}
+	g.log.Info("serving the page", "url", server.URL())
+	return server.Serve(ctx)
+}
+
+func (g *gateway) queues(a sleep.Alert) []string {
+	queues := g.notifiers.Route(a)
+	if g.publisher != nil {
+		queues = append(queues, journal.MQTT)
+	}
+	return queues
+}
+
+func (g *gateway) publish(s sleep.State) {
+	if g.publisher != nil {
+		g.publisher.State(s)
+	}
+	if g.opts.State != nil {
+		g.opts.State(s)
+	}
+}
+
+func (g *gateway) acknowledge(bed, id string) {
+	if b := g.bed(bed); b != nil {
+		b.Acknowledge(id)
+	}
+}
+
+func (g *gateway) bed(id string) *bed {
+	for _, b := range g.cots {
+		if b.id == id {
+			return b
+		}
+	}
+	return nil
+}
+
+// alive feeds systemd's watchdog, and flowing the dead-man ping.
+func (g *gateway) alive() bool   { return g.every((*cot.Cot).Alive) }
+func (g *gateway) flowing() bool { return g.every((*cot.Cot).Watching) }
+
+func (g *gateway) every(is func(*cot.Cot) bool) bool {
+	for _, b := range g.cots {
+		if !is(b.Cot) {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,70 @@
+package daemon
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+
+	"cradled/internal/web"
+	"cradled/sensor"
+	"cradled/sleep"
+	"cradled/store"
+)
+
+var _ web.Live = (*gateway)(nil)
+
+func (g *gateway) Beds() []sleep.State {
+	states := make([]sleep.State, len(g.cots))
+	for i, b := range g.cots {
+		states[i] = b.State()
+	}
+	return states
+}
+
+func (g *gateway) Traces(bed string) *web.Traces {
+	if b := g.bed(bed); b != nil {
+		return &b.traces
+	}
+	return nil
+}
+
+func (g *gateway) Acknowledge(_ context.Context, bed, id string) error {
+	g.acknowledge(bed, id)
+	return nil
+}
+
+func (g *gateway) Health() web.Health {
+	h := web.Health{Gateway: g.name, Store: web.Store{Error: g.journal.Health().Problem}}
+	if h.Store.Error == "" { // else the disk may hang
+		if file, err := os.Stat(filepath.Join(g.cfg.DataDir, store.FileName)); err == nil {
+			h.Store.Bytes = file.Size()
+		}
+	}
+	for _, b := range g.cots {
+		for _, status := range b.reader.Status() {
+			h.Ports = append(h.Ports, portHealth(b.id, status))
+		}
+	}
+	if g.publisher != nil {
+		status := g.publisher.Status()
+		h.Broker = &web.Outlet{Name: "mqtt", Backlog: int64(status.Backlog), Error: status.Error}
+	}
+	for _, status := range g.notifiers.Status() {
+		h.Notifiers = append(h.Notifiers, web.Outlet(status))
+	}
+	return h
+}
+
+func portHealth(bed string, s sensor.Status) web.Port {
+	port := web.Port{Bed: bed, Path: s.Path, LostSamples: s.Lost, Reopens: s.Reopens, Warning: s.Warning}
+	if s.Frames > 0 {
+		port.FrameAge = new(s.Age.Seconds())
+	}
+	if s.Rate > 0 {
+		port.Rate = &s.Rate
+	}
+	if s.Err != nil {
+		port.Error = s.Err.Error()
+	}
+	return port
+}
