@@ -1,3 +1,21 @@
 package cli
 
-type demoCmd struct{}
+import (
+	"context"
+
+	"cradled/internal/demo"
+)
+
+type demoCmd struct {
+	Dir        string `placeholder:"DIR" help:"Keep the config and the store here (default: a temporary folder, removed at the end)."`
+	Listen     string `placeholder:"ADDR" help:"The page's address (default: 127.0.0.1:8420, or a free port if that is taken)."`
+	MQTTListen string `name:"mqtt-listen" placeholder:"ADDR" help:"The broker's address (default: 127.0.0.1:1883, likewise)."`
+	Stage      string `enum:",pause,removal,unplug" default:"" placeholder:"WHAT" help:"Stage a pause, a removal or an unplug after 20 s. The page has a button for each."`
+}
+
+func (c *demoCmd) Run(ctx context.Context, e *env) error {
+	return demo.Run(ctx, demo.Options{
+		Dir: c.Dir, Listen: c.Listen, MQTTListen: c.MQTTListen, Stage: c.Stage,
+		Version: version(), Out: e.stdout, Log: e.stderr,
+	})
+}
