@@ -23,8 +23,8 @@ const (
 	// An ECG has much of its power in the band of the QRS complex, and has it in
 	// spikes. A film has nearly all of its power below, and noise has no spikes.
 	qrsLow, qrsHigh = 8, 35 // Hz
-	qrsShare        = 0.08
-	qrsKurtosis     = 4.5 // that of noise is 3
+	qrsShare        = 0.05
+	qrsKurtosis     = 6 // that of noise is 3
 
 	echoCorrelation = 0.95
 )

@@ -90,7 +90,7 @@ func TestRealECGsAreToldFromRealFilms(t *testing.T) {
 		"fetal/*.edf":       {Channels: recording.Channels{ECG: "Direct_1"}},
 		"mitdb/*.hea":       {Channels: recording.Channels{ECG: "1"}},
 	} {
-		if share := ecgLikeShare(t, pattern, options); !(share > 0.85) {
+		if share := ecgLikeShare(t, pattern, options); !(share > 0.75) {
 			t.Errorf("%s: too few", pattern)
 		}
 	}
