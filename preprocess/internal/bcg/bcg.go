@@ -1,0 +1,130 @@
+// Package bcg finds heartbeats in the mattress signal: the recoil of the body at
+// each beat, or ballistocardiogram.
+//
+// The recoil has no fixed shape, and the mattress rings long after it. What marks
+// it is that each beat repeats the one before. So the last seconds are whitened,
+// which takes the ringing out, and correlated with themselves; the heart is a lag
+// that stays strongly correlated while it wanders slowly. Without such a lag there
+// are no beats. Rates run from 38 to 250 a minute, whatever the age.
+package bcg
+
+import (
+	"math"
+
+	"cradled/internal/dsp"
+)
+
+// Rate is that of the input, in Hz.
+const Rate = 50
+
+// Lengths in samples.
+const (
+	frame  = Rate / 2 // has one value of the lag
+	frames = 23
+	window = frames*frame + longestLag + 2
+	hop    = 4 * frame // between looks at the window
+	settle = frame     // that must follow a beat before it is reported
+
+	shortestLag, longestLag = 12, 80
+)
+
+// Beat is one recoil.
+type Beat struct {
+	// Time, in seconds from the first sample, is that of the recoil's centre,
+	// which follows the R wave by 0.1 to 0.3 s.
+	Time float64
+	// Interval is the seconds since the beat before, or NaN if that was not found.
+	Interval float64
+}
+
+// Detector finds the beats of one mattress. Its results do not depend on how the
+// input is cut into blocks. Beats come out 0.5 to 3 s late, and the first ones
+// after a disturbance together, up to 12 s late.
+type Detector struct {
+	cardiac, slow *dsp.Filter
+	fast, breath  []float64 // the window in the band of each filter
+	end           int64     // sample number after the last look
+
+	white  whitener
+	lags   correlogram
+	period float64 // seconds; NaN without a heartbeat
+	last   float64 // sample number of the last beat
+	joined bool    // whether the next beat follows it directly
+}
+
+// New returns a detector at time 0.
+func New() *Detector {
+	d := &Detector{
+		cardiac: dsp.BandPass(2, 2, 15, Rate), slow: dsp.BandPass(1, 0.3, 2, Rate),
+		fast: make([]float64, window-hop, window), breath: make([]float64, window-hop, window),
+		period: math.NaN(), last: math.Inf(-1),
+	}
+	for i := range d.fast {
+		d.fast[i], d.breath[i] = math.NaN(), math.NaN()
+	}
+	return d
+}
+
+// Process takes the next samples, NaN where missing or spoilt by movement, and
+// calls emit for each beat in order.
+func (d *Detector) Process(x []float64, emit func(Beat)) {
+	for len(x) > 0 {
+		have := len(d.fast)
+		n := min(len(x), window-have)
+		d.fast, d.breath = d.fast[:have+n], d.breath[:have+n]
+		d.cardiac.Process(d.fast[have:], x[:n])
+		d.slow.Process(d.breath[have:], x[:n])
+		if len(d.fast) == window {
+			d.end += hop
+			d.look(x[n-1], emit)
+			d.fast, d.breath = d.fast[:copy(d.fast, d.fast[hop:])], d.breath[:copy(d.breath, d.breath[hop:])]
+		}
+		x = x[n:]
+	}
+}
+
+// Rate returns the beats a minute over the last 12 s, or NaN if no heartbeat shows.
+func (d *Detector) Rate() float64 { return 60 / d.period }
+
+// look examines a full window, of a signal whose level is about level.
+func (d *Detector) look(level float64, emit func(Beat)) {
+	d.period = math.NaN()
+	y, ok := d.white.whiten(d.fast, level)
+	if ok {
+		d.lags.fill(y, d.fast)
+		var p path
+		if p, ok = d.lags.heart(); ok && !isTone(y, &p) && !d.isBreathing(p.mean) {
+			d.period = p.mean / Rate
+			d.mark(y, &p, emit)
+			return
+		}
+	}
+	d.joined = false
+}
+
+// isTone reports whether y, like folded hum or a motor, repeats or mirrors itself
+// within the period of p about as well as after it.
+func isTone(y []float64, p *path) bool {
+	limit := 0.8 * p.score * dot(y, y)
+	for lag := 2; lag <= int(p.mean/2)+1; lag++ {
+		if math.Abs(dot(y[lag:], y)) > limit {
+			return true
+		}
+	}
+	return false
+}
+
+// isBreathing reports whether a rhythm of the given period, in samples, is only the
+// overtones of a much larger slow wave of that period.
+func (d *Detector) isBreathing(period float64) bool {
+	const dwarfs = 10 // in power; the heave of a heartbeat is about as large as its recoil
+	var slow, fast, whole, half float64
+	lag := int(period + 0.5)
+	for i := lag; i < window; i++ {
+		x, a, b := d.breath[i], d.breath[i-lag], d.breath[i-lag/2]
+		if !math.IsNaN(x + a + b) {
+			slow, fast, whole, half = slow+x*x, fast+d.fast[i]*d.fast[i], whole+x*a, half+x*b
+		}
+	}
+	return slow > dwarfs*fast && whole > 0.7*slow && half < -0.3*slow
+}
