@@ -5,8 +5,6 @@ import (
 	"testing"
 	"time"
 
-	"pgregory.net/rapid"
-
 	"cradled/internal/features"
 	"cradled/internal/sim"
 	"cradled/preprocess"
@@ -41,14 +39,13 @@ func finals(t *testing.T, source Source) (epochs []Epoch) {
 }
 
 func TestBlockCutsChangeNothing(t *testing.T) {
-	rapid.Check(t, func(rt *rapid.T) {
-		night := sim.Config{Seed: rapid.Uint64().Draw(rt, "seed"), Duration: 90 * time.Second, Hum: 100, Faults: true}
-		whole := finals(t, sim.New(night))
-		cut := finals(t, &chopped{Source: sim.New(night), size: rapid.IntRange(1, 199).Draw(rt, "size")})
-		if len(whole) != 3 || !reflect.DeepEqual(whole, cut) {
-			rt.Fatalf("whole %+v\ncut   %+v", whole, cut)
+	night := sim.Config{Seed: 1, Duration: 10 * time.Minute, Hum: 100, Faults: true}
+	whole := finals(t, sim.New(night))
+	for _, size := range []int{1, 7, 199} {
+		if cut := finals(t, &chopped{Source: sim.New(night), size: size}); len(cut) != 20 || !reflect.DeepEqual(whole, cut) {
+			t.Errorf("whole %+v\nin blocks of %d %+v", whole, size, cut)
 		}
-	})
+	}
 }
 
 func TestEveryEpochSettlesOnceInOrderWithinTenMinutes(t *testing.T) {

@@ -1,0 +1,110 @@
+// Package checkup looks over what a valid config names, and says what to mend.
+package checkup
+
+import (
+	"context"
+	"crypto/tls"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"cradled/internal/config"
+	"cradled/internal/cot"
+	"cradled/internal/journal"
+	"cradled/internal/mqtt"
+	"cradled/internal/probe"
+)
+
+// Part is what was found about one thing that the config names.
+type Part struct {
+	Name     string
+	Findings []probe.Finding
+}
+
+// Failed reports whether the daemon could not work with the part.
+func (p Part) Failed() bool {
+	return slices.ContainsFunc(p.Findings, func(f probe.Finding) bool { return f.Level == probe.Failure })
+}
+
+func (p *Part) add(level probe.Level, format string, args ...any) {
+	p.Findings = append(p.Findings, probe.Finding{Level: level, Text: fmt.Sprintf(format, args...)})
+}
+
+func outcome(name, found string, err error) Part {
+	part := Part{Name: name}
+	if err != nil {
+		part.add(probe.Failure, "%v", err)
+	} else {
+		part.add(probe.OK, "%s", found)
+	}
+	return part
+}
+
+// Files checks the models and certificates, and whether alarms have a way out.
+// It opens no port and no connection.
+func Files(c *config.Config, now time.Time) []Part {
+	var parts []Part
+	for _, bed := range c.Beds {
+		parts = append(parts, checkBed(bed, now))
+	}
+	if c.MQTT.CAFile+c.MQTT.CertFile != "" {
+		_, err := mqtt.NewLink(mqtt.LinkOptions{Config: c.MQTT})
+		parts = append(parts, outcome("broker", "its certificates can be read", err))
+	}
+	if c.Web.CertFile != "" {
+		_, err := tls.LoadX509KeyPair(c.Web.CertFile, c.Web.KeyFile)
+		parts = append(parts, outcome("page", "its certificate can be read", err))
+	}
+	if len(c.Notify) == 0 && c.MQTT.Broker == "" {
+		alerts := Part{Name: "alerts"}
+		alerts.add(probe.Warning, "they reach nobody who is not looking at the page; add a [[notify]] or an [mqtt] broker")
+		parts = append(parts, alerts)
+	}
+	return parts
+}
+
+func checkBed(bed config.Bed, now time.Time) Part {
+	model, err := cot.LoadModel(bed)
+	part := outcome("bed "+bed.ID, fmt.Sprintf("%.0f days old, in %s", bed.Age(now).Hours()/24, bed.TimeZone), err)
+	if bed.Born.Year == 0 && err == nil {
+		part.Findings[0].Text += " (assumed: born is not set)"
+	}
+	if bed.Age(now) == 0 {
+		part.add(probe.Warning, "born is in the future; mend it, or this machine's clock")
+	}
+	if !slices.ContainsFunc(bed.Ports, func(p config.Port) bool { return p.Mattress != "" }) {
+		part.add(probe.Warning, "no port carries the mattress, so presence and breathing are not watched")
+	}
+	if model != nil && err == nil {
+		if warning := model.AgeWarning(bed.Age(now)); warning != "" {
+			part.add(probe.Warning, "%s", warning)
+		}
+	}
+	return part
+}
+
+// Probe tries the store, the broker and each port, all at once, listening to each port for a time.
+func Probe(ctx context.Context, c *config.Config, listen time.Duration) []Part {
+	probes := []func() Part{func() Part {
+		found, err := journal.Probe(ctx, c.DataDir)
+		return outcome("store", found, err)
+	}}
+	if c.MQTT.Broker != "" {
+		probes = append(probes, func() Part { return outcome("broker", "connected to "+c.MQTT.Broker, mqtt.Probe(ctx, c.MQTT)) })
+	}
+	for _, bed := range c.Beds {
+		for _, port := range bed.Ports {
+			probes = append(probes, func() Part {
+				return Part{Name: "bed " + bed.ID + ", port " + port.Path, Findings: probe.Port(ctx, port.Sensor(), listen)}
+			})
+		}
+	}
+	parts := make([]Part, len(probes))
+	var probing sync.WaitGroup
+	for i, try := range probes {
+		probing.Go(func() { parts[i] = try() })
+	}
+	probing.Wait()
+	return parts
+}

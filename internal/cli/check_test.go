@@ -1,0 +1,36 @@
+package cli
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestCheck(t *testing.T) {
+	const port = "[[bed.port]]\npath = 'unplugged'\nrate = 200\nmattress = 1\n"
+	for _, tc := range []struct {
+		config, flag string
+		status       int
+		says         []string
+	}{
+		{"[[bed]]\nid = 'a'\n" + port, "", exitOK, []string{"is valid", "they reach nobody"}},
+		{"[[bed]]\nid = 'a'\nborn = 2999-01-01\n" + port, "", exitOK, []string{"born is in the future"}},
+		{"[[bed]]\nid = 'a'\nnmae = 'b'\n" + port, "", exitFailure, []string{"line 4: bed.nmae", "did you mean name?"}},
+		{"[[bed]]\nid = 'a'\nmodel = 'c.toml'\n" + port, "", exitFailure, []string{"FAILED", "model"}},
+		{"[web]\ncert_file = 'a.pem'\nkey_file = 'a.key'\n[[bed]]\nid = 'a'\n" + port, "", exitFailure, []string{"FAILED", "a.pem"}},
+		{"[[bed]]\nid = 'a'\n" + port, "--probe", exitFailure, []string{"store\n  ok", "unplugged\n  FAILED"}},
+		{"", "--example", exitOK, []string{"# example"}},
+	} {
+		file := filepath.Join(t.TempDir(), "c.toml")
+		if err := os.WriteFile(file, []byte("data_dir = '.'\n"+tc.config), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		stdout, stderr, status := cradled(t, append([]string{"check", "--config", file}, strings.Fields(tc.flag)...)...)
+		for _, want := range tc.says {
+			if status != tc.status || !strings.Contains(stdout+stderr, want) {
+				t.Errorf("%q %s: status %d, want %d and %q in:\n%s%s", tc.config, tc.flag, status, tc.status, want, stdout, stderr)
+			}
+		}
+	}
+}
