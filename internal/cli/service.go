@@ -1,3 +1,77 @@
 package cli
 
-type serviceCmd struct{}
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"cradled/systemd"
+)
+
+type serviceCmd struct {
+	Install   serviceInstallCmd   `cmd:"" help:"Install this program as a service that starts at boot. Run it again to upgrade."`
+	Uninstall serviceUninstallCmd `cmd:"" help:"Stop and remove the service. The config and the data stay."`
+	Start     serviceStartCmd     `cmd:"" help:"Start the service, and wait until it is ready."`
+	Stop      serviceStopCmd      `cmd:"" help:"Stop the service. No cot is watched until it starts again."`
+	Restart   serviceRestartCmd   `cmd:"" help:"Restart the service, as after a change of the config."`
+	Status    serviceStatusCmd    `cmd:"" help:"Say whether the service runs. Exits with 1 if not."`
+	Unit      serviceUnitCmd      `cmd:"" help:"Print the unit file that install writes."`
+}
+
+type (
+	serviceInstallCmd   struct{ configFlag }
+	serviceUninstallCmd struct{}
+	serviceStartCmd     struct{}
+	serviceStopCmd      struct{}
+	serviceRestartCmd   struct{}
+	serviceStatusCmd    struct{}
+	serviceUnitCmd      struct{ configFlag }
+)
+
+func (c *serviceInstallCmd) Run(ctx context.Context, e *env) error {
+	if err := systemd.Install(ctx, c.Config, e.exampleConfig); err != nil {
+		return err
+	}
+	if _, running, _ := systemd.Status(ctx); running {
+		_, err := fmt.Fprintln(e.stdout, "Installed, and restarted.")
+		return err
+	}
+	_, err := fmt.Fprintf(e.stdout, "Installed; it starts at each boot. Edit %s, then run \"sudo cradled service start\".\n", c.Config)
+	return err
+}
+
+func (serviceUninstallCmd) Run(ctx context.Context, e *env) error {
+	if err := systemd.Uninstall(ctx); err != nil {
+		return err
+	}
+	_, err := fmt.Fprintln(e.stdout, "The service is removed. The program, the config and the data are kept.")
+	return err
+}
+
+func (serviceStartCmd) Run() error   { return systemd.Control("start") }
+func (serviceStopCmd) Run() error    { return systemd.Control("stop") }
+func (serviceRestartCmd) Run() error { return systemd.Control("restart") }
+
+func (serviceStatusCmd) Run(ctx context.Context, e *env) error {
+	line, running, err := systemd.Status(ctx)
+	if err != nil {
+		return err
+	}
+	if _, err = fmt.Fprintln(e.stdout, line); err == nil && !running {
+		err = errors.New("the service is not running")
+	}
+	return err
+}
+
+func (c *serviceUnitCmd) Run(e *env) error {
+	unit, err := systemd.Unit(c.Config)
+	if err != nil {
+		return err
+	}
+	if systemd.Hidden(c.Config) {
+		e.warnf("the service will not see %s, since it is kept out of home and temporary folders; move it to /etc/cradled", c.Config)
+	}
+	_, err = io.WriteString(e.stdout, unit)
+	return err
+}

@@ -1,0 +1,91 @@
+package systemd
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+
+	"github.com/kardianos/service"
+)
+
+// host is the machine that the service is managed on. Tests put a folder in its place.
+type host struct {
+	root    string // before every path
+	admin   bool
+	run     func(ctx context.Context, command ...string) (output string, err error)
+	service func(unit string) (service.Service, error)
+}
+
+func thisHost() host {
+	return host{
+		admin: os.Geteuid() == 0,
+		run:   runCommand,
+		service: func(unit string) (service.Service, error) {
+			// The library's own unit waits two minutes to restart and has no watchdog.
+			return service.New(nil, &service.Config{Name: name, Option: service.KeyValue{"SystemdScript": unit}})
+		},
+	}
+}
+
+func runCommand(ctx context.Context, command ...string) (string, error) {
+	out, err := exec.CommandContext(ctx, command[0], command[1:]...).CombinedOutput()
+	text := strings.TrimSpace(string(out))
+	if err != nil {
+		return "", fmt.Errorf("%s: %w: %s", command[0], err, text)
+	}
+	return text, nil
+}
+
+func (h host) has(path string) bool {
+	_, err := os.Lstat(h.root + path)
+	return !errors.Is(err, fs.ErrNotExist)
+}
+
+func (h host) booted() error {
+	if !h.has("/run/systemd/system") {
+		return errors.New(`systemd is not running here; have your own init system start "cradled run"`)
+	}
+	return nil
+}
+
+// manager returns the service, if this process may change it.
+func (h host) manager(unit string) (service.Service, error) {
+	if err := h.booted(); err != nil {
+		return nil, err
+	}
+	if !h.admin {
+		return nil, errors.New("only root may change the service; run this with sudo")
+	}
+	return h.service(unit)
+}
+
+// write replaces a file whole or not at all, even one that is being executed.
+func (h host) write(path string, content []byte, mode fs.FileMode) error {
+	path = h.root + path
+	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+		return err
+	}
+	f, err := os.CreateTemp(filepath.Dir(path), ".cradled-*")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(f.Name())
+	_, err = f.Write(content)
+	if err = errors.Join(err, f.Chmod(mode), f.Sync(), f.Close()); err != nil {
+		return fmt.Errorf("write %s: %w", path, err)
+	}
+	return os.Rename(f.Name(), path)
+}
+
+// remove takes a file that is not there as removed.
+func (h host) remove(path string) error {
+	if err := os.Remove(h.root + path); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	return nil
+}

@@ -1,0 +1,74 @@
+package systemd
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"cradled/internal/config"
+	"cradled/internal/testkit"
+)
+
+// analyze runs systemd-analyze on the unit for a config file.
+func analyze(t *testing.T, configFile string, args ...string) string {
+	t.Helper()
+	tool, dir := testkit.Tool(t, "systemd-analyze"), t.TempDir()
+	unit, err := Unit(configFile)
+	if err != nil {
+		t.Fatal(err)
+	}
+	file := filepath.Join(dir, "cradled.service")
+	if err := os.WriteFile(file, []byte(strings.Replace(unit, programPath, "/bin/true", 1)), 0o644); err != nil {
+		t.Fatal(err)
+	}
+	out, err := exec.Command(tool, append(args, file)...).CombinedOutput()
+	if err != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+	return string(out)
+}
+
+func TestSystemdAcceptsTheUnit(t *testing.T) {
+	for _, file := range []string{config.DefaultPath, `/srv/Zoë's "cot" 100% $HOME {{x}} ; \.toml`} {
+		if out := analyze(t, file, "verify"); strings.Contains(out, "cradled") {
+			t.Errorf("%s: %s", file, out)
+		}
+	}
+}
+
+func TestFigureExposure(t *testing.T) {
+	out := analyze(t, config.DefaultPath, "security", "--offline=true")
+	found := regexp.MustCompile(`Overall exposure level.*: (\d+\.\d)`).FindStringSubmatch(out)
+	if found == nil {
+		t.Fatal(out)
+	}
+	t.Logf("systemd-analyze security: %s (target 2.5 or less)", found[1])
+	if exposure, _ := strconv.ParseFloat(found[1], 64); exposure > 2.5 {
+		t.Error(out)
+	}
+}
+
+func TestNothingInTheUnitShutsOutSerialPorts(t *testing.T) {
+	if setting := regexp.MustCompile(`(?m)^(PrivateDevices|PrivateUsers|Device\w+|ProtectClock)=`).FindString(packagedUnit); setting != "" {
+		t.Errorf("the unit has %s", setting)
+	}
+}
+
+func TestConfigPathStaysOneWord(t *testing.T) {
+	for file, want := range map[string]string{
+		config.DefaultPath:     config.DefaultPath,
+		"/srv/cot one.toml":    `"/srv/cot one.toml"`,
+		`/srv/%h$A"\{{Path}}"`: `"/srv/%%h$$A\"\\\x7b\x7bPath}}\""`,
+	} {
+		if unit, _ := Unit(file); !strings.Contains(unit, "\nExecStart=/usr/local/bin/cradled run --config "+want+"\n") {
+			t.Errorf("%s gave\n%s", file, unit)
+		}
+	}
+	if _, err := Unit("/srv/a\nUser=root"); err == nil {
+		t.Error("a line break was let into the unit")
+	}
+}
