@@ -1,0 +1,166 @@
+package mains
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"pgregory.net/rapid"
+)
+
+// body returns a minute of uneven breathing and heartbeats of height 1, with noise.
+func body(rate float64, seed uint64) []float64 {
+	random := rand.New(rand.NewPCG(seed, 1))
+	x := make([]float64, int(60*rate))
+	beat := 0.2
+	for i := range x {
+		t := float64(i) / rate
+		if t > beat+0.2 {
+			beat += 0.42 + 0.04*random.Float64()
+		}
+		d := (t - beat) / 0.012
+		x[i] = math.Exp(-d*d/2) + 0.3*math.Sin(2*math.Pi*0.7*t+2*math.Sin(t/2)) + 0.01*random.NormFloat64()
+	}
+	return x
+}
+
+// hum returns n samples of hum that starts at freq and moves by drift over them.
+func hum(n int, rate, freq, drift float64, amplitudes ...float64) []float64 {
+	x, phase := make([]float64, n), 1.0
+	for i := range x {
+		for k, a := range amplitudes {
+			x[i] += a * math.Sin(float64(k+1)*phase+float64(k))
+		}
+		phase += 2 * math.Pi * (freq + drift*float64(i)/float64(n)) / rate
+	}
+	return x
+}
+
+func cancel(hz int, x []float64, rate float64) []float64 {
+	y := make([]float64, len(x))
+	New(hz).Process(y, x, rate)
+	return y
+}
+
+func sum(a, b []float64) []float64 { return floats.AddTo(make([]float64, len(a)), a, b) }
+
+// down returns by how many dB the error after from seconds, harm to the signal
+// included, lies under the hum.
+func down(signal, hum []float64, rate, from float64) float64 {
+	i := int(from * rate)
+	return 20 * math.Log10(floats.Norm(hum[i:], 2)/floats.Distance(cancel(0, sum(signal, hum), rate)[i:], signal[i:], 2))
+}
+
+func TestHumGoesDown40dB(t *testing.T) {
+	for _, rate := range []float64{50, 100, 125, 128, 200, 226, 250, 256, 360, 500, 1000} {
+		signal := body(rate, 1)
+		for _, c := range [][2]float64{
+			{50, 0}, {50.03, 0}, {50.2, 0}, {49.5, 0}, {50.5, 0}, {60, 0}, {59.5, 0}, {60.5, 0},
+			{49.75, 0.5}, {60.25, -0.5}, // drifting
+			{50.5 * 1.024, 0}, {59.5 / 1.024, 0}, // on a board whose clock is off
+		} {
+			if fold(c[0], rate) < lowestFold {
+				continue
+			}
+			if got := down(signal, hum(len(signal), rate, c[0], c[1], 10, 2, 3, 0.5, 1), rate, 20); got < 40 {
+				t.Errorf("%.2f Hz drifting by %g at %g Hz: down %.1f dB", c[0], c[1], rate, got)
+			}
+		}
+	}
+}
+
+func TestLocksWithinTwoSeconds(t *testing.T) {
+	for _, rate := range []float64{200, 250, 360, 1000} {
+		for _, freq := range []float64{49.5, 50.1, 60.5} {
+			signal := body(rate, 2)[:int(3*rate)]
+			if got := down(signal, hum(len(signal), rate, freq, 0, 10, 2, 2), rate, 2); got < 40 {
+				t.Errorf("%g Hz at %g Hz: down %.1f dB in the third second", freq, rate, got)
+			}
+		}
+	}
+}
+
+func TestSignalWithoutHumPassesUntouched(t *testing.T) {
+	for _, rate := range []float64{10, 50, 64, 100, 200, 250, 1000} {
+		for _, x := range [][]float64{body(rate, 3), slices.Repeat([]float64{512.3}, 5000), hum(5000, rate, 0.7, 0, 1)} {
+			if !slices.Equal(cancel(0, x, rate), x) {
+				t.Errorf("changed at %g Hz", rate)
+			}
+		}
+	}
+}
+
+func TestSetFrequencyIgnoresTheOther(t *testing.T) {
+	x := sum(body(250, 4), hum(15000, 250, 60, 0, 5))
+	if !slices.Equal(cancel(50, x, 250), x) || slices.Equal(cancel(60, x, 250), x) {
+		t.Error("the setting was not obeyed")
+	}
+}
+
+func TestHumThatComesAndGoes(t *testing.T) {
+	signal, h := body(250, 5), hum(15000, 250, 50.2, 0, 10, 0, 2)
+	clear(h[:3100])
+	clear(h[9000:])
+	y := cancel(0, sum(signal, h), 250)
+	if worst := floats.Distance(y[4300:9000], signal[4300:9000], math.Inf(1)); worst > 0.15 {
+		t.Errorf("off by %g while the hum lasts", worst)
+	}
+	if !slices.Equal(y[13000:], signal[13000:]) {
+		t.Error("the comb outstays the hum")
+	}
+}
+
+func TestLostSamplesLetNoHumThrough(t *testing.T) {
+	signal := body(250, 6)
+	x := sum(signal, hum(len(signal), 250, 50.3, 0, 20, 2, 4))
+	for i := 100; i < len(x)-3; i += 171 {
+		x[i], x[i+1], x[i+2] = math.NaN(), math.NaN(), math.NaN()
+	}
+	for i, y := range cancel(0, x, 250) {
+		if math.IsNaN(y) != math.IsNaN(x[i]) || i > 2500 && math.Abs(y-signal[i]) > 0.5 {
+			t.Fatalf("sample %d is %g, want %g", i, y, signal[i])
+		}
+	}
+}
+
+func TestGainOffsetAndBlocksChangeNothing(t *testing.T) {
+	x := sum(body(250, 7), hum(15000, 250, 59.6, 0, 3, 1, 1, 0.5))[:4000]
+	copy(x[1500:], slices.Repeat([]float64{math.NaN()}, 300))
+	x[2500] = math.NaN()
+	want := cancel(0, x, 250)
+	rapid.Check(t, func(t *rapid.T) {
+		gain := math.Pow(10, rapid.Float64Range(-4, 4).Draw(t, "log gain"))
+		offset := rapid.Float64Range(-1e4, 1e4).Draw(t, "offset") * gain
+		y := floats.ScaleTo(make([]float64, len(x)), gain, x)
+		floats.AddConst(offset, y)
+		whole, c := cancel(0, y, 250), New(0)
+		for block := range slices.Chunk(y, rapid.IntRange(1, 600).Draw(t, "block")) {
+			c.Process(block, block, 250)
+		}
+		if !floats.Same(y, whole) {
+			t.Fatal("block cuts changed the output")
+		}
+		for i := range y {
+			if got := (y[i] - offset) / gain; math.Abs(got-want[i]) > 1e-6 {
+				t.Fatalf("sample %d is %g, want %g", i, got, want[i])
+			}
+		}
+	})
+}
+
+func BenchmarkCanceller(b *testing.B) {
+	signal := body(200, 8)
+	for name, x := range map[string][]float64{
+		"clean": signal, "hum": sum(signal, hum(len(signal), 200, 50.2, 0, 5, 1, 1)),
+	} {
+		b.Run(name, func(b *testing.B) {
+			c, y := New(0), make([]float64, len(x))
+			for b.Loop() {
+				c.Process(y, x, 200)
+			}
+			b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(x)), "ns/sample")
+		})
+	}
+}
