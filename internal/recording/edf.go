@@ -38,11 +38,11 @@ func (r *Reader) openEDF(in io.Reader) error {
 	if len(file.Signals) == 0 {
 		return errors.New("the file has only annotations: it may be a hypnogram, but is no recording")
 	}
-	labels := make([]string, len(file.Signals))
+	labels, rates := make([]string, len(file.Signals)), make([]float64, len(file.Signals))
 	for i, s := range file.Signals {
-		labels[i] = s.Label
+		labels[i], rates[i] = s.Label, float64(s.Samples)/file.RecordSeconds
 	}
-	chosen, err := r.options.choose(labels)
+	chosen, err := r.chooseSampled(labels, rates)
 	if err != nil {
 		return err
 	}
@@ -51,7 +51,7 @@ func (r *Reader) openEDF(in io.Reader) error {
 	var signals []sleep.Signal
 	for _, c := range chosen {
 		signal := file.Signals[c.index]
-		channel, err := newSampled(c.signal, float64(signal.Samples)/file.RecordSeconds)
+		channel, err := newSampled(c.signal, rates[c.index])
 		if err != nil {
 			return fmt.Errorf("signal %q: %w", signal.Label, err)
 		}

@@ -47,7 +47,7 @@ func (r *Reader) addList(t *table.Reader, c choice, times *timeColumn) error {
 	case times != nil:
 		columns = []int{times.index, c.index}
 	case r.options.Rate == 0:
-		return errors.New("there is no time column: give the number of rows a second with --rate")
+		return errors.New("there is no time column of plain numbers or clock times: give the number of rows a second with --rate")
 	default:
 		s.timed, s.perSecond = false, r.options.Rate
 	}

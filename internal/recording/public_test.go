@@ -1,61 +1,15 @@
 package recording
 
 import (
-	"errors"
-	"io"
 	"math"
 	"path/filepath"
 	"slices"
 	"testing"
-	"time"
 
 	"cradled/internal/recording/wfdb"
 	"cradled/internal/testkit"
 	"cradled/sleep"
 )
-
-// contents is all that a Reader gave.
-type contents struct {
-	samples, times map[sleep.Signal][]float64
-	seconds        map[sleep.Signal]float64
-	start          time.Time
-	warnings       []string
-}
-
-func readAll(path string, options Options) (*contents, error) {
-	c := &contents{samples: map[sleep.Signal][]float64{}, times: map[sleep.Signal][]float64{}, seconds: map[sleep.Signal]float64{}}
-	options.Warn = func(message string) { c.warnings = append(c.warnings, message) }
-	r, err := Open(path, options)
-	if err != nil {
-		return c, err
-	}
-	defer r.Close()
-	c.start = r.Start()
-	for {
-		b, err := r.Next()
-		if errors.Is(err, io.EOF) {
-			return c, nil
-		} else if err != nil {
-			return c, err
-		}
-		c.samples[b.Signal] = append(c.samples[b.Signal], b.Samples...)
-		c.times[b.Signal] = append(c.times[b.Signal], b.Times...)
-		if b.Rate > 0 {
-			c.seconds[b.Signal] += float64(len(b.Samples)) / b.Rate
-		} else {
-			c.seconds[b.Signal] = b.Times[len(b.Times)-1]
-		}
-	}
-}
-
-func mustRead(tb testing.TB, path string, options Options) *contents {
-	tb.Helper()
-	c, err := readAll(path, options)
-	if err != nil {
-		tb.Fatal(err)
-	}
-	return c
-}
 
 func TestPublicRecordingsOpenWithTheObviousFlags(t *testing.T) {
 	for _, tt := range []struct {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"cradled/internal/recording/table"
@@ -102,7 +103,25 @@ func newStageTable(sheet *table.Sheet) *stageTable {
 		t.start = slices.IndexFunc(labels, epochHeading.MatchString)
 		t.numbered = t.start >= 0 && t.countsRows()
 	}
+	t.takeUnits()
 	return t
+}
+
+// takeUnits adds a row of units, if one follows the headings, to the headings of the times.
+func (t *stageTable) takeUnits() {
+	if len(t.Rows) == 0 {
+		return
+	}
+	units := t.Rows[0]
+	if start := units.Cell(t.start); unitIn(start) == 0 || strings.ContainsAny(start, "0123456789") {
+		return
+	}
+	t.Rows = t.Rows[1:]
+	for _, column := range []int{t.start, t.end, t.duration} {
+		if column >= 0 {
+			t.headings.Cells[column] += " " + units.Cell(column)
+		}
+	}
 }
 
 // countsRows reports whether the start column goes up by one.

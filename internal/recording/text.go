@@ -99,7 +99,7 @@ func (r *Reader) findClock(t *table.Reader, times *timeColumn) (*rowClock, error
 	given := r.options.Rate
 	if times == nil {
 		if given == 0 {
-			return nil, errors.New("there is no time column: give the sampling rate with --rate")
+			return nil, errors.New("there is no time column of plain numbers or clock times: give the sampling rate with --rate")
 		}
 		return nil, nil
 	}

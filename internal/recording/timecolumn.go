@@ -81,13 +81,13 @@ type timeColumn struct {
 // clock times. Without headings, and without a rate to go by, a first column that
 // only rises serves too. It returns nil if there is none.
 func findTimeColumn(t *table.Reader, chosen []choice, haveRate bool) (*timeColumn, error) {
-	for i, cell := range t.First[:min(len(t.First), len(t.Labels))] {
+	for i, cell := range t.Examples {
 		clock, _ := table.IsClock(cell)
 		named := clock || timeLabel.MatchString(plainLabel(t.Labels[i]))
 		if !named && (i > 0 || haveRate || t.Labels[i] != "") || slices.ContainsFunc(chosen, func(c choice) bool { return c.index == i }) {
 			continue
 		}
-		if !clock && !table.IsNumber(cell) {
+		if cell == nil {
 			continue // a date, with the time of day in a column of its own
 		}
 		c, err := readTimeColumn(t, i)
@@ -104,8 +104,8 @@ func findTimeColumn(t *table.Reader, chosen []choice, haveRate bool) (*timeColum
 func readTimeColumn(t *table.Reader, index int) (*timeColumn, error) {
 	head, err := t.Head(index)
 	c := &timeColumn{timeScale: timeScale{perSecond: 1}, index: index, head: head}
-	if len(head) > 0 && index < len(t.First) {
-		c.timeScale = newTimeScale(t.Labels[index], t.First[index], head[0])
+	if len(head) > 0 {
+		c.timeScale = newTimeScale(t.Labels[index], t.Examples[index], head[0])
 	}
 	return c, err
 }

@@ -34,26 +34,26 @@ func (r *Reader) openWFDB(path string) error {
 	if err != nil {
 		return err
 	}
-	labels := make([]string, len(h.Signals))
+	labels, rates := make([]string, len(h.Signals)), make([]float64, len(h.Signals))
 	for i, s := range h.Signals {
-		labels[i] = s.Label
+		labels[i], rates[i] = s.Label, h.Rate*float64(s.PerFrame)
 	}
-	chosen, err := r.options.choose(labels)
+	chosen, err := r.chooseSampled(labels, rates)
 	if err != nil {
 		return err
 	}
 	r.start = h.Start
 	r.useOwnRate()
 	for _, c := range chosen {
-		if err := r.addWFDB(filepath.Dir(path), h, c); err != nil {
+		if err := r.addWFDB(filepath.Dir(path), h, c, rates[c.index]); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (r *Reader) addWFDB(dir string, h *wfdb.Header, c choice) error {
-	channel, err := newSampled(c.signal, h.Rate*float64(h.Signals[c.index].PerFrame))
+func (r *Reader) addWFDB(dir string, h *wfdb.Header, c choice, rate float64) error {
+	channel, err := newSampled(c.signal, rate)
 	if err != nil {
 		return err
 	}

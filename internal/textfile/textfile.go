@@ -42,17 +42,21 @@ func Decode(file []byte) (text string, legacy bool) {
 	return String(b), !utf8.Valid(b)
 }
 
-// String returns b if it is valid UTF-8, and otherwise reads it as
+// String returns b as text. Bytes that are not valid UTF-8 are read as
 // Windows-1252, which is what "ANSI" means in western Europe and the Americas.
 func String(b []byte) string {
 	if utf8.Valid(b) {
 		return string(b)
 	}
-	runes := make([]rune, len(b))
-	for i, c := range b {
-		runes[i] = charmap.Windows1252.DecodeByte(c)
+	text := make([]byte, 0, 2*len(b))
+	for len(b) > 0 {
+		r, size := utf8.DecodeRune(b)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(b[0])
+		}
+		text, b = utf8.AppendRune(text, r), b[size:]
 	}
-	return string(runes)
+	return string(text)
 }
 
 // wideEncoding recognises UTF-16 and UTF-32 by a byte-order mark, and unmarked

@@ -13,19 +13,19 @@ const (
 	blanks    = ' ' // any run of spaces
 )
 
-// sniffLines is how many lines, from the end of a file's head, stand for its data.
-const sniffLines = 400
+// headLines is how many lines a file's layout is found from.
+const headLines = 2000
 
 var (
 	declaredDelimiter = regexp.MustCompile(`^"?sep=(.)"?$`) // as Excel reads it
 	commaNumber       = regexp.MustCompile(`^[-+−]?(0|[1-9][\d.]*)(,\d+)?([eE][-+]?\d+)?$`)
+	spreadsheetError  = regexp.MustCompile(`^#(N/A|[A-Z/0]+[!?])`)
 	leadingZero       = regexp.MustCompile(`,0\d|^-0,`)
 )
 
-// isComment reports whether a trimmed line is a remark. A spreadsheet's #N/A is not.
+// isComment reports whether a trimmed line is a remark.
 func isComment(line []byte) bool {
-	return len(line) > 0 && (line[0] == '#' || line[0] == '%') && !bytes.HasPrefix(line, []byte("#N/A")) ||
-		bytes.HasPrefix(line, []byte("//"))
+	return len(line) > 0 && (line[0] == '%' || line[0] == '#' && !spreadsheetError.Match(line)) || bytes.HasPrefix(line, []byte("//"))
 }
 
 // findDelimiter returns the delimiter of most of the lines.
@@ -39,7 +39,11 @@ func findDelimiter(all []string) byte {
 			lines = append(lines, line)
 		}
 	}
-	sample := lines[max(0, len(lines)-sniffLines):]
+	// Prose above or below a table of numbers has no say.
+	sample := slices.DeleteFunc(slices.Clone(lines), func(line string) bool { return !strings.ContainsAny(line, "0123456789") })
+	if 4*len(sample) < len(lines) {
+		sample = lines
+	}
 	most := func(is func(line string) bool) bool {
 		n := 0
 		for _, line := range sample {
@@ -112,6 +116,11 @@ func unquote(cell []byte) []byte {
 	return cell
 }
 
-func allEmpty(cells [][]byte) bool {
-	return !slices.ContainsFunc(cells, func(cell []byte) bool { return len(cell) > 0 })
+// filledCells returns the number of cells up to the last that is not empty.
+func filledCells(cells [][]byte) int {
+	n := len(cells)
+	for n > 0 && len(cells[n-1]) == 0 {
+		n--
+	}
+	return n
 }

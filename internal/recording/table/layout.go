@@ -7,13 +7,10 @@ import (
 	"io"
 	"regexp"
 	"slices"
-	"strings"
-
-	"cradled/internal/textfile"
 )
 
-// unitCell matches the cells of a row of units, as some exporters put below the headings.
-var unitCell = regexp.MustCompile(`^(?i:|[(\[].*[)\]]|[mµu]?[sv]|sec|seconds|bpm|counts?|adu|a\.?u\.?|hh:mm.*)$`)
+// spoiltNumber matches a cell that was meant as a number.
+var spoiltNumber = regexp.MustCompile(`\p{Nd}[.,．]\p{Nd}`)
 
 // findLayout reads the head of the file: the delimiter, the headings and the
 // notation. It leaves r at the first row of data.
@@ -28,7 +25,7 @@ func (r *Reader) findLayout() error {
 	}
 	var text []string
 	starts := []int{0}
-	for r.pos < r.end {
+	for r.pos < r.end && len(text) < headLines {
 		line, err := r.next()
 		if err != nil {
 			return err
@@ -38,7 +35,7 @@ func (r *Reader) findLayout() error {
 	r.delimiter = findDelimiter(text)
 	rows := make([][][]byte, len(text)) // nil for a remark or an empty row
 	for i, line := range text {
-		if cells := split(nil, []byte(line), r.delimiter); !allEmpty(cells) && !isComment(cells[0]) {
+		if cells := split(nil, []byte(line), r.delimiter); filledCells(cells) > 0 && !isComment(cells[0]) {
 			rows[i] = cells
 		}
 	}
@@ -47,18 +44,58 @@ func (r *Reader) findLayout() error {
 	if first < 0 {
 		return errors.New("found no rows of numbers")
 	}
-	r.pos, r.number = starts[first], int64(first)
-	r.First = rows[first]
-	r.Labels = findLabels(text[:first], r.delimiter, numeric)
-	if r.Labels == nil {
+	first = includeFlawed(rows, first, numeric)
+	r.pos, r.number, r.filled = starts[first], int64(first), filledCells(rows[first])
+	if r.Labels = findLabels(text[:first], r.delimiter, numeric); r.Labels == nil {
 		if err := r.checkHeadings(rows[:first], numeric); err != nil {
 			return err
 		}
 	}
 	r.Labels = append(r.Labels, make([]string, max(0, len(numeric)-len(r.Labels)))...)
+	sample := rows[first:]
+	r.Examples = make([][]byte, len(r.Labels))
+	for _, row := range sample {
+		for i, cell := range row[:min(len(row), len(numeric))] {
+			if numeric[i] && r.Examples[i] == nil && isValue(cell) {
+				r.Examples[i] = cell
+			}
+		}
+	}
 	var err error
-	r.notation, err = newNotation(rows[first:min(len(rows), first+5*sniffLines)], r.delimiter)
+	r.notation, err = newNotation(sample, r.delimiter)
 	return err
+}
+
+// includeFlawed moves the first row of data up over rows with one unreadable cell,
+// provided that a row of words stands right above them. Otherwise they are the headings.
+func includeFlawed(rows [][][]byte, first int, numeric []bool) int {
+	for i, row := range slices.Backward(rows[:first]) {
+		values, words := countCells(row, numeric)
+		switch {
+		case len(row) < len(numeric) || 2*filledCells(row) <= len(numeric):
+			return first
+		case words == 1 && (values > 0 || slices.ContainsFunc(row, spoiltNumber.Match)):
+		case values == 0:
+			return i + 1
+		default:
+			return first
+		}
+	}
+	return first
+}
+
+// countCells counts a row's values and words in the columns where the usual row has values.
+func countCells(row [][]byte, numeric []bool) (values, words int) {
+	for i, cell := range row[:min(len(row), len(numeric))] {
+		switch {
+		case !numeric[i]:
+		case isValue(cell) || spreadsheetError.Match(cell):
+			values++
+		case !isMissing(cell):
+			words++
+		}
+	}
+	return values, words
 }
 
 // checkHeadings refuses a file whose headings are fewer than its columns, as
@@ -75,7 +112,7 @@ func (r *Reader) checkHeadings(above [][][]byte, numeric []bool) error {
 func numericColumns(rows [][][]byte) []bool {
 	widths, width := map[int]int{}, 0
 	var score []int
-	for _, row := range rows[max(0, len(rows)-sniffLines):] {
+	for _, row := range rows {
 		if !slices.ContainsFunc(row, isValue) {
 			continue
 		}
@@ -100,88 +137,8 @@ func numericColumns(rows [][][]byte) []bool {
 
 // isData reports whether a row has values, and nothing else, where the usual row has them.
 func isData(row [][]byte, numeric []bool) bool {
-	values := 0
-	for i, cell := range row[:min(len(row), len(numeric))] {
-		switch {
-		case !numeric[i]:
-		case isValue(cell):
-			values++
-		case !isMissing(cell):
-			return false
-		}
-	}
-	// A first column of NaN is data too: without a time column, every row counts.
+	values, words := countCells(row, numeric)
+	// A row of NaN is data too: without a time column, every row counts.
 	allMissing := len(row) == len(numeric) && !slices.ContainsFunc(row, func(cell []byte) bool { return !isMissing(cell) })
-	return allMissing || values > 0 && 2*len(row) > len(numeric)
-}
-
-// findLabels returns the headings among the lines above the data: the lowest row
-// that names the numeric columns, with the units from a row of units below it.
-// A remark serves only if no other row does.
-func findLabels(above []string, delimiter byte, numeric []bool) []string {
-	var units, remark []string
-	for _, line := range slices.Backward(above) {
-		trimmed := strings.TrimSpace(line)
-		commented := isComment([]byte(trimmed))
-		if commented {
-			line = strings.TrimLeft(trimmed, "#%/ ")
-		}
-		var labels []string
-		for _, cell := range split(nil, []byte(line), delimiter) {
-			labels = append(labels, textfile.String(cell))
-		}
-		if delimiter == blanks {
-			labels = joinUnits(labels)
-		}
-		switch {
-		case !namesColumns(labels, numeric):
-		case commented:
-			if remark == nil && len(labels) == len(numeric) {
-				remark = labels
-			}
-		case units == nil && !slices.ContainsFunc(labels, func(label string) bool { return !unitCell.MatchString(label) }):
-			units = labels
-		default:
-			for i, unit := range units[:min(len(units), len(labels))] {
-				if unit = strings.Trim(unit, "()[]"); unit != "" {
-					labels[i] += " (" + unit + ")"
-				}
-			}
-			return labels
-		}
-	}
-	if units != nil {
-		return units
-	}
-	return remark
-}
-
-// namesColumns reports whether labels reach the last numeric column, and name most of them.
-func namesColumns(labels []string, numeric []bool) bool {
-	named, columns := 0, 0
-	for i, isNumeric := range numeric {
-		if !isNumeric {
-			continue
-		}
-		if i >= len(labels) {
-			return false
-		}
-		columns++
-		if strings.Trim(labels[i], "-=") != "" {
-			named++
-		}
-	}
-	return named > 0 && 2*named >= columns
-}
-
-// joinUnits mends headings such as "time (s)" that were split at their space.
-func joinUnits(words []string) (labels []string) {
-	for _, word := range words {
-		if n := len(labels); n > 0 && strings.IndexAny(word, "([") == 0 && strings.IndexAny(labels[n-1], "([") != 0 {
-			labels[n-1] += " " + word
-		} else {
-			labels = append(labels, word)
-		}
-	}
-	return labels
+	return allMissing || words == 0 && values > 0 && 2*len(row) > len(numeric)
 }

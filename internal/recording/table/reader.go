@@ -25,9 +25,11 @@ var ErrBinary = errors.New("the file is not text")
 // Reader streams chosen columns of a table as numbers, without allocating.
 type Reader struct {
 	Labels []string // one for each column; empty where there is no heading
-	First  [][]byte // the cells of the first row of data
+	// Examples has the first number or time in each column, as written; nil for a column of words.
+	Examples [][]byte
 
 	lines
+	filled    int // how many cells the first row has, up to the last that is not empty
 	delimiter byte
 	notation  Notation
 	slots     []int // for each column, its place in Read's row, or -1
@@ -112,14 +114,14 @@ func (r *Reader) readAny(row []float64) (ok bool, err error) {
 		return false, err
 	}
 	r.cells = split(r.cells[:0], line, r.delimiter)
-	if allEmpty(r.cells) || isComment(r.cells[0]) {
+	if filledCells(r.cells) == 0 || isComment(r.cells[0]) {
 		return false, nil
 	}
 	flaw, err := r.parseCells(row)
 	if err != nil {
 		return false, fmt.Errorf("line %d: %w", r.number, err)
 	}
-	if r.unended && r.pos == r.end && (flaw != "" || len(r.cells) < len(r.First) || len(r.cells[len(r.cells)-1]) == 0 && len(r.First[len(r.First)-1]) > 0) {
+	if r.unended && r.pos == r.end && (flaw != "" || filledCells(r.cells) < r.filled) {
 		return false, fmt.Errorf("%w within line %d", io.ErrUnexpectedEOF, r.number)
 	}
 	if flaw == "" {
@@ -144,7 +146,7 @@ func (r *Reader) parseCells(row []float64) (flaw string, err error) {
 	for i := range row {
 		row[i] = math.NaN()
 	}
-	if len(r.cells) > len(r.slots) && !allEmpty(r.cells[len(r.slots):]) {
+	if filledCells(r.cells) > len(r.slots) {
 		return fmt.Sprintf("there are %d cells, not %d", len(r.cells), len(r.slots)), nil
 	}
 	for column, cell := range r.cells[:min(len(r.cells), len(r.slots))] {

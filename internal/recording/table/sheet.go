@@ -49,11 +49,11 @@ func ReadSheet(in io.Reader) (*Sheet, error) {
 		return nil, ErrBinary
 	}
 	lines := strings.Split(text, "\n")
-	delimiter := findDelimiter(lines)
+	delimiter := findDelimiter(lines[:min(len(lines), headLines)])
 	sheet := &Sheet{}
 	var sample [][][]byte
 	add := func(line int, cells [][]byte) {
-		if allEmpty(cells) || isComment(cells[0]) || strings.HasPrefix(lines[line-1], "sep=") {
+		if filledCells(cells) == 0 || isComment(cells[0]) || strings.HasPrefix(lines[line-1], "sep=") {
 			return
 		}
 		row := Row{Line: line}
@@ -61,7 +61,7 @@ func ReadSheet(in io.Reader) (*Sheet, error) {
 			row.Cells = append(row.Cells, string(cell))
 		}
 		sheet.Rows = append(sheet.Rows, row)
-		if len(sample) < 5*sniffLines {
+		if len(sample) < headLines {
 			sample = append(sample, cells)
 		}
 	}

@@ -3,8 +3,10 @@ package table
 import (
 	"bytes"
 	"fmt"
+	"maps"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -23,49 +25,65 @@ var grouped = regexp.MustCompile(`^[-+−]?[1-9]\d{0,2}([.,' ’\x{a0}\x{202f}])
 // cells. It fails where the sample leaves the meaning of a comma open.
 func newNotation(rows [][][]byte, delimiter byte) (Notation, error) {
 	var n Notation
-	var points, commas int
-	var doubtful []byte
+	votes := map[byte]int{}      // for the decimal mark
+	doubtful := map[int][]byte{} // by column: a number such as 1,234
+	hundreds := map[int]bool{}   // by column: there is a whole number of three digits
 	for _, row := range rows {
-		for _, cell := range row {
+		for column, cell := range row {
 			n.order.learn(cell)
-			at := bytes.LastIndexAny(cell, ".,")
-			if at < 0 || !IsNumber(cell) {
+			if !IsNumber(cell) {
 				continue
 			}
-			comma := cell[at] == ','
-			if bytes.Count(cell, cell[at:at+1]) > 1 {
-				comma = !comma // a mark that repeats is between thousands
-			} else if len(cell)-at == 4 && bytes.IndexAny(cell, ".,") == at && grouped.Match(cell) {
-				if comma {
-					doubtful = cell
-				}
-				continue
-			}
-			if comma {
-				commas++
-			} else {
-				points++
+			switch at := bytes.LastIndexAny(cell, ".,"); {
+			case at < 0:
+				hundreds[column] = hundreds[column] || len(bytes.TrimPrefix(cell, []byte("-"))) == 3
+			case bytes.Count(cell, cell[at:at+1]) > 1: // a mark that repeats is between thousands
+				votes[otherMark(cell[at])]++
+			case len(cell)-at == 4 && bytes.IndexAny(cell, ".,") == at && grouped.Match(cell):
+				doubtful[column] = cell
+			default:
+				votes[cell[at]]++
 			}
 		}
 	}
-	n.comma = commas > points
-	if doubtful != nil && commas+points == 0 {
-		if n.comma = delimiter == ';' || delimiter == oneColumn; !n.comma {
-			return n, fmt.Errorf("%q could have a decimal comma or a thousands separator: save the numbers with a decimal point and no separators", doubtful)
+	if len(votes) > 0 {
+		n.comma = votes[','] > votes['.']
+		return n, nil
+	}
+	var err error
+	for _, column := range slices.Sorted(maps.Keys(doubtful)) {
+		cell := doubtful[column]
+		comma := cell[len(cell)-4] == ','
+		if hundreds[column] { // 990 and 1,020 belong together
+			n.comma = !comma
+			return n, nil
+		}
+		if n.comma = comma; comma && delimiter != ';' && delimiter != oneColumn {
+			err = fmt.Errorf("%q could have a decimal comma or a thousands separator: save the numbers with a decimal point and no separators", cell)
 		}
 	}
-	return n, nil
+	return n, err
 }
+
+func (n *Notation) decimalMark() byte {
+	if n.comma {
+		return ','
+	}
+	return '.'
+}
+
+func otherMark(mark byte) byte { return '.' + ',' - mark }
 
 // Number reads a cell as a number. A cell that says it has none gives NaN.
 func (n *Notation) Number(cell []byte) (x float64, ok bool) {
 	if isMissing(cell) {
 		return math.NaN(), true
 	}
-	decimal, other := byte('.'), byte(',')
-	if n.comma {
-		decimal, other = other, decimal
+	decimal := n.decimalMark()
+	if bytes.IndexByte(cell, decimal) < 0 && bytes.IndexByte(cell, otherMark(decimal)) >= 0 && !grouped.Match(cell) {
+		decimal = otherMark(decimal) // it cannot be between thousands
 	}
+	other := otherMark(decimal)
 	var room [40]byte
 	plain, changed := room[:0], false
 	for _, c := range cell {
@@ -102,9 +120,10 @@ func isMissing(cell []byte) bool {
 	if n := len(cell); n > 4 || n > 0 && '0' <= cell[n-1] && cell[n-1] <= '9' {
 		return false
 	}
-	switch strings.ToLower(string(cell)) {
-	case "", "nan", "-nan", "inf", "-inf", "na", "n/a", "#n/a", "null", "none", "-", "--", "!", "?":
-		return true
+	for _, word := range []string{"", "nan", "-nan", "inf", "-inf", "na", "n/a", "#n/a", "null", "none", "-", "--", "!", "?"} {
+		if len(word) == len(cell) && strings.EqualFold(string(cell), word) {
+			return true
+		}
 	}
 	return false
 }

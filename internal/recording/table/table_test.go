@@ -1,0 +1,60 @@
+package table
+
+import (
+	"errors"
+	"io"
+	"math"
+	"strconv"
+	"strings"
+	"testing"
+	"testing/iotest"
+
+	"pgregory.net/rapid"
+)
+
+func TestNumbersAreReadAsStrconvReadsThem(t *testing.T) {
+	number := rapid.StringMatching(`-?[0-9]{1,12}(\.[0-9]{4,12})?(e-?[0-9])?`)
+	rapid.Check(t, func(t *rapid.T) {
+		cells := rapid.SliceOfN(number, 1, 20).Draw(t, "cells")
+		end := rapid.SampledFrom([]string{"\n", "\r\n", "\r"}).Draw(t, "end")
+		text := "a;b" + end + "0.5;" + strings.Join(cells, end+"0.5;")
+		if rapid.Bool().Draw(t, "decimal commas") {
+			text = strings.ReplaceAll(text, ".", ",")
+		}
+		r, err := NewReader(iotest.OneByteReader(strings.NewReader(text)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		r.Select(false, 1)
+		row := make([]float64, 1)
+		for i, cell := range cells {
+			want, _ := strconv.ParseFloat(cell, 64)
+			if err := r.Read(row); err != nil || row[0] != want || r.Line() != int64(i+2) {
+				t.Fatalf("line %d: %q is read as %v, %v", r.Line(), cell, row[0], err)
+			}
+		}
+		if err := r.Read(row); !errors.Is(err, io.EOF) {
+			t.Fatalf("after the last row: %v", err)
+		}
+	})
+}
+
+func TestReadDoesNotAllocate(t *testing.T) {
+	for _, line := range []string{"1.5,-2\r\n", "\"2026-01-02T03:04:05.678+01:00\",1.25e-3\n", "7,NaN\n"} {
+		const perRun = 20_000
+		r, err := NewReader(strings.NewReader("1,2\n" + strings.Repeat(line, 2*perRun)))
+		if err != nil {
+			t.Fatal(err)
+		}
+		r.Select(true, 0, 1)
+		row := make([]float64, 2)
+		allocations := testing.AllocsPerRun(1, func() {
+			for range perRun {
+				err = r.Read(row)
+			}
+		})
+		if allocations > 10 || err != nil || r.Line() != 2*perRun || math.IsNaN(row[0]) {
+			t.Errorf("%q: %v allocations by line %d, %v", line, allocations, r.Line(), err)
+		}
+	}
+}
