@@ -45,11 +45,11 @@ func moment(query url.Values, key string, zone *time.Location) (time.Time, error
 	if text == "" {
 		return time.Time{}, nil
 	}
-	if t, err := time.Parse(time.RFC3339, text); err == nil {
-		return t, nil
-	}
-	if t, err := time.ParseInLocation(time.DateOnly, text, zone); err == nil {
-		return t, nil
+	for _, layout := range []string{time.RFC3339, time.DateOnly} {
+		// The year 1 must not reach the store, to which its first moment is an open end.
+		if t, err := time.ParseInLocation(layout, text, zone); err == nil && t.Year() > 1 {
+			return t, nil
+		}
 	}
 	// From 1973 on: Unix seconds would pass for January 1970 and quietly find nothing.
 	if ms, err := strconv.ParseInt(text, 10, 64); err == nil && (ms == 0 || ms >= 1e11 && ms < 1e14) {

@@ -47,9 +47,7 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request) {
 	}
 	var out io.Writer = w
 	if strings.Contains(r.Header.Get("Accept-Encoding"), "gzip") {
-		// A ward's event is over 100 kB of much the same words. This level holds
-		// nothing back, and keeps no memory between events.
-		zip, _ := gzip.NewWriterLevel(w, gzip.StatelessCompression) // the level is valid
+		zip := compressor(w)
 		defer zip.Close()
 		w.Header().Set("Content-Encoding", "gzip")
 		out = zip
@@ -62,7 +60,7 @@ func (s *Server) stream(w http.ResponseWriter, r *http.Request) {
 	for {
 		now := s.snapshot(bed, &traced)
 		now.Elapsed = time.Since(start).Milliseconds()
-		if send(out, control, now) != nil {
+		if control.SetWriteDeadline(time.Now().Add(stuckAfter)) != nil || writeEvent(out, now) != nil || control.Flush() != nil {
 			return
 		}
 		select {
@@ -91,16 +89,18 @@ func (s *Server) snapshot(bed string, traced *int64) snapshot {
 	return now
 }
 
-func send(out io.Writer, control *http.ResponseController, now snapshot) error {
+// compressor shrinks a ward's events, which are over 100 kB of much the same words.
+// At this level it holds nothing back, and keeps no memory between writes.
+func compressor(w io.Writer) io.WriteCloser {
+	zip, _ := gzip.NewWriterLevel(w, gzip.StatelessCompression) // the level is valid
+	return zip
+}
+
+func writeEvent(out io.Writer, now snapshot) error {
 	text, err := json.Marshal(now)
 	if err != nil {
 		return err
 	}
-	if err := control.SetWriteDeadline(time.Now().Add(stuckAfter)); err != nil {
-		return err
-	}
-	if _, err := fmt.Fprintf(out, "data: %s\n\n", text); err != nil {
-		return err
-	}
-	return control.Flush()
+	_, err = fmt.Fprintf(out, "data: %s\n\n", text)
+	return err
 }

@@ -2,7 +2,7 @@
 
 import { reasonOf, request } from "./api.js";
 import { find, setIcon, setText, showList } from "./dom.js";
-import { PRIORITIES, addressOf, clock, fullNameOf, titleOf } from "./words.js";
+import { PRIORITIES, addressOf, clock, fullNameOf, standing } from "./words.js";
 
 /** @import {Alert, Bed} from "./types.js" */
 
@@ -43,7 +43,7 @@ export function showAlarms(beds, shown, lost) {
     banner.className = `banner ${alert.priority} ${alert.state} ${alert.ongoing ? "ongoing" : "over"}`;
     setIcon(banner, alert.priority);
     find("a", banner).setAttribute("href", addressOf(bed));
-    setText(find("strong", banner), beds.length > 1 ? `${titleOf(alert)}: ${fullNameOf(bed)}` : titleOf(alert));
+    setText(find("strong", banner), beds.length > 1 ? `${standing(alert)}: ${fullNameOf(bed)}` : standing(alert));
     setText(find(".message", banner), alert.message);
 
     if (!raised) delete banner.dataset.failure;
@@ -57,7 +57,7 @@ export function showAlarms(beds, shown, lost) {
     button.onclick = () => acknowledge(banner, alert);
   });
   const first = open.find(({ alert }) => alert.priority !== "low");
-  return first && titleOf(first.alert);
+  return first && standing(first.alert);
 }
 
 /**

@@ -25,7 +25,7 @@ export function setText(element, text) {
  */
 export function setIcon(element, name) {
   const use = find("use", element);
-  const href = `static/icons.svg#${name}`;
+  const href = `#icon-${name}`;
   if (use.getAttribute("href") !== href) use.setAttribute("href", href);
 }
 

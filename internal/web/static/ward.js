@@ -2,7 +2,7 @@
 
 import { rank } from "./alarms.js";
 import { find, setIcon, setText, showList } from "./dom.js";
-import { addressOf, gatewayOf, headline, hushed, nameOf, rateOf, timeInStage, titleOf, unheard } from "./words.js";
+import { addressOf, gatewayOf, headline, hushed, nameOf, rateOf, standing, timeInStage, unheard } from "./words.js";
 
 /** @import {Bed} from "./types.js" */
 
@@ -61,6 +61,6 @@ function showFlag(tile, bed) {
   flag.hidden = look === "";
   if (flag.hidden) return;
   setIcon(flag, look);
-  const note = alert?.state === "acknowledged" ? ", acknowledged" : alert?.ongoing ? "" : ", now over";
-  setText(find("span", flag), alert ? titleOf(alert) + note : "Do not disturb");
+  const note = alert?.state === "acknowledged" ? ", acknowledged" : "";
+  setText(find("span", flag), alert ? standing(alert) + note : "Do not disturb");
 }

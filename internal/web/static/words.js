@@ -121,6 +121,12 @@ export const presenceOf = (bed) => PRESENCES[bed.presence] ?? NOTHING;
 /** @param {Alert} alert */
 export const titleOf = (alert) => KINDS[alert.kind] ?? alert.kind;
 
+/**
+ * Names an open alert. One whose cause has passed must not read as an emergency.
+ * @param {Alert} alert
+ */
+export const standing = (alert) => (alert.ongoing ? titleOf(alert) : `${titleOf(alert)} (over)`);
+
 /** @param {string | null} quality */
 export const qualityOf = (quality) => (quality === null ? NOTHING : (QUALITIES[quality] ?? quality));
 

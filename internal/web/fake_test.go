@@ -1,0 +1,199 @@
+package web
+
+import (
+	"context"
+	"encoding/json"
+	"io"
+	"math"
+	"net/http"
+	"net/http/httptest"
+	"slices"
+	"sync"
+	"testing"
+	"time"
+
+	"go.uber.org/goleak"
+
+	"cradled/internal/config"
+	"cradled/sleep"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+// fake stands in for the daemon. Its states are always fresh, unless they have a Time.
+type fake struct {
+	mu     sync.Mutex
+	beds   []sleep.State
+	health Health
+	epochs []sleep.Epoch
+	events []sleep.Event
+	alerts []sleep.Alert
+	broken error // of the history and of acknowledgements
+	traces Traces
+	acked  []string
+}
+
+func newFake(beds ...sleep.State) *fake { return &fake{beds: beds} }
+
+func asleep(id, name string) sleep.State {
+	return sleep.State{
+		Schema: sleep.Schema, Bed: id, Name: name, TimeZone: "Europe/Helsinki",
+		Stage: sleep.Quiet, StageSince: new(time.Now().Add(-12 * time.Minute)), DoNotDisturb: true, SleepTodayMinutes: new(312.0),
+		Reading: sleep.Reading{
+			Presence: sleep.Present, HeartRate: new(128.4), HeartRateSource: sleep.ECG, BreathingRate: new(36.2),
+			Quality: sleep.Qualities{Mattress: sleep.OK, ECG: sleep.OK},
+		},
+	}
+}
+
+func apnoea(id string) sleep.Alert {
+	return sleep.Alert{
+		ID: id, Kind: sleep.NoBreathing, State: sleep.Raised, Priority: sleep.High, Ongoing: true,
+		Since: time.Now(), Time: time.Now(), Message: "No breathing movement for 20 s. Check the infant now.",
+	}
+}
+
+func (f *fake) change(edit func()) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	edit()
+}
+
+// addTraces adds seconds of a sine to both traces.
+func (f *fake) addTraces(seconds int) {
+	wave := make([]float64, 50)
+	for i := range wave {
+		wave[i] = math.Sin(2 * math.Pi * float64(i) / 50)
+	}
+	for range seconds {
+		f.traces.Add(wave, wave)
+	}
+}
+
+func (f *fake) Beds() []sleep.State {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	beds := slices.Clone(f.beds)
+	for i := range beds {
+		beds[i].Alerts = slices.Clone(beds[i].Alerts)
+		if beds[i].Time.IsZero() {
+			beds[i].Time = time.Now()
+		}
+	}
+	return beds
+}
+
+func (f *fake) Traces(bed string) *Traces {
+	if bed != "cot1" {
+		return nil
+	}
+	return &f.traces
+}
+
+func (f *fake) Acknowledge(_ context.Context, bed, id string) error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.broken != nil {
+		return f.broken
+	}
+	f.acked = append(f.acked, bed+" "+id)
+	for _, b := range f.beds {
+		for i := range b.Alerts {
+			if b.Alerts[i].ID == id {
+				b.Alerts[i].State = sleep.Acknowledged
+			}
+		}
+	}
+	return nil
+}
+
+func (f *fake) Health() Health {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return f.health
+}
+
+func between[T any](f *fake, all *[]T, from, to time.Time, when func(T) time.Time) ([]T, error) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return slices.DeleteFunc(slices.Clone(*all), func(x T) bool { return when(x).Before(from) || !when(x).Before(to) }), f.broken
+}
+
+func (f *fake) Epochs(_ context.Context, _ string, from, to time.Time) ([]sleep.Epoch, error) {
+	return between(f, &f.epochs, from, to, func(e sleep.Epoch) time.Time { return e.Start })
+}
+
+func (f *fake) Events(_ context.Context, _ string, from, to time.Time) ([]sleep.Event, error) {
+	return between(f, &f.events, from, to, func(e sleep.Event) time.Time { return e.Start })
+}
+
+func (f *fake) Alerts(_ context.Context, _ string, from, to time.Time) ([]sleep.Alert, error) {
+	return between(f, &f.alerts, from, to, func(a sleep.Alert) time.Time { return a.Since })
+}
+
+// nap stores an hour of quiet sleep.
+func (f *fake) nap(start time.Time) {
+	for i := range 120 {
+		f.epochs = append(f.epochs, sleep.Epoch{
+			Seq: int64(len(f.epochs)), Start: start.Add(time.Duration(i) * 30 * time.Second),
+			Stage: sleep.Quiet, Reading: asleep("", "").Reading,
+		})
+	}
+}
+
+func (f *fake) handler(web config.Web) http.Handler {
+	return newServer(Config{Web: web, Live: f, History: f}).handler()
+}
+
+// serve runs a server on loopback until the test ends or stop is called.
+func (f *fake) serve(t testing.TB, web config.Web, actions ...Action) (url string, stop func()) {
+	t.Helper()
+	if web.Listen == "" {
+		web.Listen = "127.0.0.1:0"
+	}
+	s, err := Listen(Config{Web: web, Live: f, History: f, Actions: actions})
+	if err != nil {
+		t.Fatal(err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	done := make(chan error)
+	go func() { done <- s.Serve(ctx) }()
+	stop = sync.OnceFunc(func() {
+		cancel()
+		if err := <-done; err != nil {
+			t.Error(err)
+		}
+	})
+	t.Cleanup(stop)
+	return s.URL(), stop
+}
+
+// ask sends a request straight to a handler; headers alternate names and values.
+func ask(h http.Handler, method, path string, body io.Reader, headers ...string) *httptest.ResponseRecorder {
+	r := httptest.NewRequest(method, "http://localhost:8420"+path, body)
+	for i := 0; i < len(headers); i += 2 {
+		switch name, value := headers[i], headers[i+1]; name {
+		case "Host":
+			r.Host = value
+		case "From":
+			r.RemoteAddr = value
+		default:
+			r.Header.Set(name, value)
+		}
+	}
+	w := httptest.NewRecorder()
+	h.ServeHTTP(w, r)
+	return w
+}
+
+func get(h http.Handler, path string, headers ...string) *httptest.ResponseRecorder {
+	return ask(h, http.MethodGet, path, nil, headers...)
+}
+
+func decode[T any](t *testing.T, w *httptest.ResponseRecorder, code int) (value T) {
+	t.Helper()
+	if err := json.Unmarshal(w.Body.Bytes(), &value); err != nil || w.Code != code {
+		t.Fatalf("status %d, want %d; %v in %s", w.Code, code, err, w.Body)
+	}
+	return value
+}
