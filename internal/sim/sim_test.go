@@ -220,7 +220,7 @@ func TestStagingWhileItRuns(t *testing.T) {
 
 func TestHumHasHarmonics(t *testing.T) {
 	film, _, _ := record(Config{Empty: true, Hum: 100, Mains: 60, Rate: 1024}, 8)
-	power := dsp.Welch(film, 1024, 1024)
+	power, _ := dsp.Welch(film, 1024, 1024)
 	for _, hz := range []int{60, 120, 180, 300} {
 		if power[hz] < 100*power[hz+20] {
 			t.Errorf("%d Hz has %.3g, beside %.3g", hz, power[hz], power[hz+20])
