@@ -22,6 +22,8 @@ const (
 	gateway = "demo"
 	bedID   = "cot1"
 	hum     = 150 // counts: about as large as a breath
+	// settling is skipped, so that the demo opens on an infant who has just reached quiet sleep.
+	settling = 20 * time.Minute
 	// stageAfter gives the pipeline time to learn the breathing that is to stop.
 	stageAfter = 20 * time.Second
 )
@@ -88,11 +90,14 @@ func runLive(ctx context.Context, opts Options, configFile string, board *fronte
 	asleep := sim.Config{Seed: 2, Hum: hum, Calm: true}
 	for _, incident := range incidents {
 		if incident.id == opts.Stage {
-			incident.Start = stageAfter.Seconds()
+			incident.Start = (settling + stageAfter).Seconds()
 			asleep.Script = append(asleep.Script, incident.Incident)
 		}
 	}
 	infant := sim.New(asleep)
+	for range int(settling.Seconds() * infant.Rate()) {
+		infant.Read()
+	}
 	var actions []daemon.Action
 	for _, incident := range incidents {
 		actions = append(actions, daemon.Action{ID: incident.id, Label: incident.label, Do: func() { infant.Stage(incident.Incident) }})

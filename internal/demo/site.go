@@ -54,7 +54,11 @@ func address(given, usual string) (string, error) {
 
 // newSite writes the config. It refuses a folder that a real cot may be using.
 func newSite(opts Options, port sensor.Port, brokerURL string) (*site, error) {
-	s := &site{file: filepath.Join(opts.Dir, "config.toml")}
+	file, err := filepath.Abs(filepath.Join(opts.Dir, "config.toml"))
+	if err != nil {
+		return nil, err
+	}
+	s := &site{file: file}
 	old, oldErr := os.ReadFile(s.file)
 	_, storeErr := os.Stat(filepath.Join(opts.Dir, store.FileName))
 	if (oldErr == nil || storeErr == nil) && !strings.HasPrefix(string(old), mark) {
