@@ -16,6 +16,7 @@ import (
 	"time"
 
 	"github.com/mattn/go-sqlite3"
+	"golang.org/x/sys/unix"
 )
 
 // FileName is the name of the store in a data folder.
@@ -69,6 +70,12 @@ func (s *Store) openWritable() (err error) {
 	version, err := peekVersion(s.path)
 	if err != nil {
 		return err
+	}
+	// SQLite would open it for reading, and fail later without saying why.
+	for _, path := range []string{s.path, filepath.Dir(s.path)} {
+		if err := unix.Access(path, unix.W_OK); err != nil {
+			return fmt.Errorf("write to %s: %w", path, err)
+		}
 	}
 	s.write = connect(s.path, "mode=rw&_txlock=immediate", writerPragmas, 1)
 	if err := migrate(s.write, version, migrations()); err != nil {

@@ -23,7 +23,7 @@ func (*backupCmd) Help() string {
 }
 
 func (c *backupCmd) Run(ctx context.Context, e *env) error {
-	cfg, err := c.load()
+	cfg, err := c.loadForStore()
 	if err != nil {
 		return err
 	}

@@ -19,7 +19,7 @@ func (*forgetCmd) Help() string {
 }
 
 func (c *forgetCmd) Run(ctx context.Context, e *env) error {
-	cfg, err := c.load()
+	cfg, err := c.loadForStore()
 	if err != nil {
 		return err
 	}

@@ -41,6 +41,7 @@ type backlog struct {
 	limit   int // bytes
 	size    int
 	bare    int   // so many of the first items are known to have no waveforms
+	taken   int   // items that are being written
 	dropped int64 // items
 }
 
@@ -50,16 +51,22 @@ func (b *backlog) push(it item) {
 	b.trim()
 }
 
-// take removes and returns the first n items, or all if there are fewer.
+// len counts the items that are not yet committed.
+func (b *backlog) len() int { return len(b.items) + b.taken }
+
+// take hands out the first n items, or all if there are fewer, until putBack or done.
 func (b *backlog) take(n int) []item {
 	taken := slices.Clone(b.items[:min(n, len(b.items))])
 	b.removeFirst(len(taken))
+	b.taken = len(taken)
 	return taken
 }
 
+func (b *backlog) done() { b.taken = 0 }
+
 // putBack undoes take.
 func (b *backlog) putBack(items []item) {
-	b.items, b.bare = slices.Insert(b.items, 0, items...), 0
+	b.items, b.bare, b.taken = slices.Insert(b.items, 0, items...), 0, 0
 	for i := range items {
 		b.size += items[i].size()
 	}

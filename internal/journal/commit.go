@@ -94,6 +94,7 @@ func (w *writer) accept(b *batch) {
 		w.epochs += int(min(seq-w.seq[bed], pruneAfter))
 	}
 	w.seq, w.settle = b.seq, nil
+	w.backlog.done()
 	w.unread += b.enqueued
 	for _, n := range b.notes {
 		n.stored = true

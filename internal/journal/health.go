@@ -2,8 +2,6 @@ package journal
 
 import (
 	"errors"
-	"fmt"
-	"path/filepath"
 	"time"
 
 	"cradled/store"
@@ -12,9 +10,9 @@ import (
 const (
 	// patience is how long the store may be locked or slow before that is a problem.
 	patience = 15 * time.Second
-	// setAsideNotice is how long a damaged file remains a problem after it was
-	// replaced: long enough for the alert to be seen.
-	setAsideNotice = 10 * time.Minute
+	// lossNotice is how long a lost file remains a problem after a new one has taken
+	// its place: long enough for the alert to be seen.
+	lossNotice = 10 * time.Minute
 )
 
 // Health is the state of the store.
@@ -26,23 +24,23 @@ type Health struct {
 
 // trouble is what Health is made from.
 type trouble struct {
-	err        error     // of the last attempt
-	since      time.Time // when the writer began what it has yet to finish; zero while idle
-	damage     error     // met by a query, for the writer to act on
-	setAside   string    // the damaged file's new path
-	setAsideAt time.Time
+	err    error     // of the last attempt
+	since  time.Time // when the writer began what it has yet to finish; zero while idle
+	damage error     // met by a query, for the writer to act on
+	loss   string    // what became of the file before this one
+	lostAt time.Time
 }
 
 // Health returns at once, whatever the disk does.
 func (j *Journal) Health() Health {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	h := Health{Backlog: len(j.backlog.items), Dropped: j.backlog.dropped}
+	h := Health{Backlog: j.backlog.len(), Dropped: j.backlog.dropped}
 	switch t := j.trouble; {
 	case t.err != nil && !errors.Is(t.err, store.ErrBusy), !t.since.IsZero() && time.Since(t.since) >= patience:
 		h.Problem = "nothing can be stored: " + t.cause()
-	case t.setAside != "" && time.Since(t.setAsideAt) < setAsideNotice:
-		h.Problem = fmt.Sprintf("the store was damaged; it is kept as %s, and recording goes on in a new one", filepath.Base(t.setAside))
+	case t.loss != "" && time.Since(t.lostAt) < lossNotice:
+		h.Problem = t.loss + ", and recording goes on in a new one"
 	}
 	return h
 }

@@ -36,13 +36,15 @@ const (
 	closeLimit = 2 * time.Second
 )
 
+var errClosed = errors.New("the store is closed")
+
 // Options configures a Journal.
 type Options struct {
 	Dir          string          // the data folder; made if missing
 	Beds         []string        // the beds being recorded, which Forget will refuse
 	FeatureNames []string        // of the vectors given to Epoch
 	Publish      bool            // epochs go to the MQTT queue
-	Retention    store.Retention // with Waveforms 0, none are stored
+	Retention    store.Retention // with Waveforms 0, none are kept
 	Log          *slog.Logger
 }
 
@@ -62,11 +64,11 @@ type Journal struct {
 	notes     map[noteKey]*note
 	alerts    map[string]*alert // the open ones, and those not yet stored
 	queues    map[string]*Queue
-	lastID    int64           // of entries
-	delivered []row           // to be removed from the outbox
-	unread    int             // epoch messages in the outbox that the MQTT queue has yet to load
-	due       time.Time       // when the writer must next commit; zero with nothing to write
-	flushes   []chan struct{} // closed once nothing is left to write
+	lastID    int64                  // of entries
+	delivered []row                  // to be removed from the outbox
+	unread    int                    // epoch messages in the outbox that the MQTT queue has yet to load
+	due       time.Time              // when the writer must next commit; zero with nothing to write
+	flushes   map[chan struct{}]bool // closed once nothing is left to write
 	trouble   trouble
 }
 
@@ -85,6 +87,7 @@ func Open(opts Options) (*Journal, error) {
 		notes:   map[noteKey]*note{},
 		alerts:  map[string]*alert{},
 		queues:  map[string]*Queue{},
+		flushes: map[chan struct{}]bool{},
 	}
 	ctx, stop := context.WithCancel(context.Background())
 	w := &writer{Journal: j, path: filepath.Join(opts.Dir, store.FileName), seq: map[string]int64{}}
@@ -105,44 +108,41 @@ func Open(opts Options) (*Journal, error) {
 func (j *Journal) Close() error {
 	ctx, cancel := context.WithTimeout(context.Background(), closeLimit)
 	defer cancel()
-	select {
-	case <-j.stopped:
-		return nil
-	case <-j.flushed():
-	case <-ctx.Done():
-	}
+	err := j.Flush(ctx)
 	j.stop()
 	select {
 	case <-j.stopped:
 	case <-time.After(closeLimit / 2): // the disk hangs; the writer ends when it returns
 	}
-	if ctx.Err() == nil {
+	if err == nil || errors.Is(err, errClosed) {
 		return nil
 	}
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	return fmt.Errorf("close store: %d epochs and events were not stored: %s", len(j.backlog.items), j.trouble.cause())
+	return fmt.Errorf("close store: %d epochs and events were not stored: %s", j.backlog.len(), j.trouble.cause())
 }
 
 // Flush waits until everything written so far is on the disk.
 func (j *Journal) Flush(ctx context.Context) error {
+	done := make(chan struct{})
+	j.mu.Lock()
+	j.flushes[done] = true
+	j.commitWithin(0)
+	j.mu.Unlock()
+	signal(j.wake) // cuts a wait between retries short
+	defer func() {
+		j.mu.Lock()
+		defer j.mu.Unlock()
+		delete(j.flushes, done)
+	}()
 	select {
-	case <-j.flushed():
+	case <-done:
 		return nil
 	case <-j.stopped:
-		return errors.New("flush store: it is closed")
+		return errClosed
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-}
-
-func (j *Journal) flushed() <-chan struct{} {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	done := make(chan struct{})
-	j.flushes = append(j.flushes, done)
-	j.commitWithin(0)
-	return done
 }
 
 // commitWithin brings the writer's deadline forward. The caller holds mu.

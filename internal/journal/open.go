@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"math"
 	"os"
+	"path/filepath"
 	"strings"
 	"time"
 
@@ -109,11 +110,15 @@ func (w *writer) adopt(ctx context.Context, s *store.Store) error {
 			return err
 		}
 	}
+	vanished := w.file != ""
 	w.file, w.cursor = file, 0
 	w.adoptBeds(beds)
 
 	w.mu.Lock()
 	defer w.mu.Unlock()
+	if vanished {
+		w.trouble.loss, w.trouble.lostAt = "the store was deleted or replaced while in use", time.Now()
+	}
 	w.unread = unread
 	w.adoptNotes(notes)
 	for _, a := range w.alerts {
@@ -141,6 +146,7 @@ func (w *writer) adoptBeds(beds []store.Bed) {
 	for bed, mark := range w.spare.Seq {
 		if _, counting := w.seq[bed]; !counting && stored[bed] < mark {
 			stored[bed] = mark + seqLeap
+			w.opts.Log.Warn("the store lacks epochs that it once had; seq leaps ahead so that none is used twice", "bed", bed)
 		}
 	}
 	for bed, seq := range stored {
@@ -189,8 +195,10 @@ func (w *writer) replace(ctx context.Context, damage error) error {
 		}
 	}
 	w.mu.Lock()
-	w.trouble.damage, w.trouble.setAside, w.trouble.setAsideAt = nil, aside, time.Now()
+	w.trouble.damage = nil
+	w.trouble.loss, w.trouble.lostAt = "the store was damaged; it is kept as "+filepath.Base(aside), time.Now()
 	w.mu.Unlock()
+	w.file = ""
 	w.opts.Log.Error("the store is damaged; it has been set aside and a new one started", "kept", aside, "error", damage)
 	return w.open(ctx)
 }

@@ -99,15 +99,13 @@ func (w *writer) turn(ctx context.Context) error {
 }
 
 func (w *writer) work(ctx context.Context) error {
-	var openErr error
 	if w.reopen {
-		if openErr = w.open(ctx); w.store == nil || errors.Is(openErr, store.ErrCorrupt) {
-			return openErr
+		if err := w.open(ctx); err != nil {
+			if w.store != nil {
+				_ = w.refill(ctx) // what is stored can still be sent
+			}
+			return err
 		}
-	}
-	if openErr != nil { // what is stored can still be sent
-		_ = w.refill(ctx)
-		return openErr
 	}
 	if !time.Now().Before(w.checkAt) {
 		if err := w.store.Check(ctx); err != nil {
@@ -135,11 +133,12 @@ func (w *writer) finishFlushes() {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.due.IsZero() {
+		// Before report does it, so that whoever has flushed finds Health in order.
 		w.trouble.err, w.trouble.since = nil, time.Time{}
-		for _, done := range w.flushes {
+		for done := range w.flushes {
 			close(done)
 		}
-		w.flushes = nil
+		clear(w.flushes)
 	} else if len(w.flushes) > 0 {
 		w.commitWithin(0)
 	}
@@ -181,7 +180,9 @@ func (w *writer) prune(ctx context.Context) error {
 	if time.Now().Before(w.pruneAt) {
 		return nil
 	}
-	removed, err := w.store.Prune(ctx, w.opts.Retention)
+	keep := w.opts.Retention
+	keep.Waveforms = max(keep.Waveforms, time.Nanosecond) // to the store, 0 is for ever
+	removed, err := w.store.Prune(ctx, keep)
 	if err != nil {
 		return err
 	}

@@ -1,0 +1,99 @@
+package store
+
+import (
+	"encoding/binary"
+	"encoding/json"
+	"math"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"regexp"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"cradled/internal/testkit"
+)
+
+// noise is an epoch of ECG that hardly compresses.
+func noise(seed int) Waveform {
+	rng := rand.New(rand.NewPCG(uint64(seed), 0))
+	samples := make([]float64, 6000)
+	for i := range samples {
+		samples[i] = rng.NormFloat64()
+	}
+	return PackWaveform(200, samples)
+}
+
+func TestWaveformKeepsSixteenBitsInAnyUnit(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		gain := math.Pow(10, rapid.Float64Range(-12, 12).Draw(t, "decades"))
+		offset := gain * rapid.Float64Range(-1e6, 1e6).Draw(t, "offset")
+		samples := rapid.SliceOfN(rapid.OneOf(rapid.Float64Range(-1, 1),
+			rapid.SampledFrom([]float64{-1, 1, math.NaN(), math.Inf(-1)})), 1, 300).Draw(t, "samples")
+		for i := range samples {
+			samples[i] = offset + gain*samples[i]
+		}
+		rate, got, err := PackWaveform(50, samples).Unpack()
+		if err != nil || rate != 50 || len(got) != len(samples) {
+			t.Fatalf("%d samples at %v Hz, %v", len(got), rate, err)
+		}
+		for i, x := range samples {
+			if finite(x) == math.IsNaN(got[i]) || finite(x) && math.Abs(got[i]-x) > 1.001*gain/waveformSteps {
+				t.Fatalf("sample %d was %v, and reads %v", i, x, got[i])
+			}
+		}
+	})
+}
+
+func TestLostSignalTakesLittleRoom(t *testing.T) {
+	lost := make([]float64, 6000)
+	for i := range lost {
+		lost[i] = math.NaN()
+	}
+	if n := len(PackWaveform(200, lost)); n > 1600 {
+		t.Errorf("%d bytes", n)
+	}
+}
+
+func TestDamagedWaveformIsRefused(t *testing.T) {
+	sound := noise(1)
+	flipped, longer := append(Waveform{}, sound...), append(Waveform{}, sound...)
+	flipped[len(flipped)/2] ^= 4
+	binary.LittleEndian.PutUint32(longer, math.MaxUint32)
+	for name, w := range map[string]Waveform{"flipped": flipped, "longer": longer, "cut": sound[:len(sound)-2], "header": sound[:9]} {
+		if _, _, err := w.Unpack(); err == nil {
+			t.Errorf("%s: no error", name)
+		}
+	}
+}
+
+// The manual shows how to read waveforms and features without cradled.
+func TestTheManualsPythonReadsTheStore(t *testing.T) {
+	python := testkit.Python(t, "numpy")
+	script := regexp.MustCompile("(?s)```python\n(.*?)```").FindSubmatch(must(os.ReadFile("../docs/storage.md")))[1]
+	s := openNew(t)
+	r := Record{Epoch: epoch("cot1", 1), ECG: noise(1), FeatureNames: []string{"a", "b"}, Features: []float64{1.5, -2}}
+	update(t, s, func(tx *Tx) { tx.PutEpoch(r) })
+	out, err := exec.Command(python, "-c", string(script)+"\nprint(json.dumps([rate, float(features['b']), *ecg]))", s.path).CombinedOutput()
+	var got []float64
+	if err != nil || json.Unmarshal(out, &got) != nil {
+		t.Fatalf("%v: %s", err, out)
+	}
+	_, samples, _ := r.ECG.Unpack()
+	for i, want := range append([]float64{200, -2}, samples...) {
+		if math.Abs(got[i]-want) > 1e-12 {
+			t.Fatalf("value %d is %v, want %v", i, got[i], want)
+		}
+	}
+}
+
+func FuzzUnpack(f *testing.F) {
+	f.Add([]byte(PackWaveform(50, []float64{1, math.NaN(), -3, 2})))
+	f.Fuzz(func(t *testing.T, packed []byte) {
+		if _, samples, err := Waveform(packed).Unpack(); err == nil && len(packed) > 0 &&
+			uint32(len(samples)) != binary.LittleEndian.Uint32(packed) {
+			t.Errorf("%d samples", len(samples))
+		}
+	})
+}
