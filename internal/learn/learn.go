@@ -109,6 +109,8 @@ type learner struct {
 func learners() []learner {
 	return []learner{
 		{name: "svm", fit: fitSVM, blank: func() classifier { return new(svm) }, balanced: true, smoothing: Median},
+		{name: "forest", fit: fitForest, blank: func() classifier { return new(forest) }, balanced: true, smoothing: Median},
+		{name: "boost", fit: fitBoost, blank: func() classifier { return new(boost) }, balanced: true, smoothing: Mode},
 		{name: "hmm", fit: fitHMM, blank: func() classifier { return new(hmm) }, smoothing: NoSmoothing},
 		{name: "nhmm", fit: fitNHMM, blank: func() classifier { return new(hmm) }, smoothing: NoSmoothing},
 		{name: LSTM, fit: fitLSTM, blank: func() classifier { return new(lstm) }, smoothing: NoSmoothing},
