@@ -164,33 +164,6 @@ func TestTheNewerEpochWinsAfterAClockStep(t *testing.T) {
 	}
 }
 
-func TestWokeUp(t *testing.T) {
-	for name, c := range map[string]struct {
-		bouts []bout
-		want  []float64 // minutes
-	}{
-		"once":          {[]bout{{sleep.Active, 10}, {sleep.Wake, 30}}, []float64{12}},
-		"after a doze":  {[]bout{{sleep.Active, 9}, {sleep.Wake, 30}}, nil},
-		"arousal":       {[]bout{{sleep.Quiet, 20}, {sleep.Wake, 1.5}, {sleep.Active, 1}, {sleep.Wake, 5}}, []float64{24.5}},
-		"flapping":      {[]bout{{sleep.Quiet, 20}, {sleep.Wake, 3}, {sleep.Active, 3}, {sleep.Wake, 3}}, []float64{22}},
-		"lifted out":    {[]bout{{sleep.Quiet, 20}, {sleep.Wake, 1}, {sleep.StageAbsent, 1}, {sleep.Wake, 9}}, nil},
-		"long gap":      {[]bout{{sleep.Quiet, 20}, {gap, 60}, {sleep.Wake, 9}}, nil},
-		"long unknown":  {[]bout{{sleep.Quiet, 20}, {sleep.StageUnknown, 6}, {sleep.Wake, 9}}, nil},
-		"brief unknown": {[]bout{{sleep.Quiet, 20}, {sleep.StageUnknown, 1}, {sleep.Wake, 9}}, []float64{23}},
-	} {
-		tracker := NewTracker(time.UTC, nil)
-		var got []float64
-		for _, e := range epochsFrom(noon, c.bouts...) {
-			if tracker.Live(e) {
-				got = append(got, e.End().Sub(noon).Minutes())
-			}
-		}
-		if !slices.Equal(got, c.want) {
-			t.Errorf("%s: woke at %v, want %v", name, got, c.want)
-		}
-	}
-}
-
 func TestTrackerFillsTheState(t *testing.T) {
 	start := noon.Add(11*time.Hour + 10*time.Minute)
 	tracker := NewTracker(time.UTC, epochsFrom(start, bout{sleep.Active, 40}, bout{sleep.Quiet, 25}))

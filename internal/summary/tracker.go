@@ -21,9 +21,6 @@ type Tracker struct {
 	// The live stage, which is what people saw.
 	stage      sleep.Stage
 	since, end time.Time
-	// slept is the sleep since the last waking; awakeFor and blindFor are the
-	// wake and the time without a stage since the last sleep.
-	slept, awakeFor, blindFor time.Duration
 }
 
 // NewTracker returns a Tracker that has seen the earlier epochs, in order. After a
@@ -36,34 +33,13 @@ func NewTracker(zone *time.Location, earlier []sleep.Epoch) *Tracker {
 	return t
 }
 
-// Live takes an epoch as it ends, and reports whether the infant has just woken
-// up: two minutes awake in the cot after at least ten of sleep. It does so once for
-// each stretch of sleep, and not for an infant who is lifted out sooner.
-func (t *Tracker) Live(e sleep.Epoch) (wokeUp bool) {
+// Live takes an epoch as it ends.
+func (t *Tracker) Live(e sleep.Epoch) {
 	t.keep(recordOf(e))
-
-	stage, gap := cmp.Or(e.LiveStage, e.Stage), e.Start.Sub(t.end).Abs()
-	if stage != t.stage || gap > jitter {
+	if stage := cmp.Or(e.LiveStage, e.Stage); stage != t.stage || e.Start.Sub(t.end).Abs() > jitter {
 		t.stage, t.since = stage, e.Start.UTC()
 	}
 	t.end = e.End()
-	if gap > jitter {
-		t.blindFor += min(gap, 2*maxBlind)
-	}
-	if t.blindFor > maxBlind || stage == sleep.StageAbsent {
-		t.slept, t.blindFor = 0, 0
-	}
-	switch {
-	case stage.Asleep():
-		t.slept, t.awakeFor, t.blindFor = t.slept+epochLength, 0, 0
-	case stage == sleep.Wake:
-		if t.awakeFor += epochLength; t.awakeFor >= minWaking {
-			wokeUp, t.slept = t.slept >= minPeriodSleep, 0
-		}
-	default:
-		t.blindFor += epochLength
-	}
-	return wokeUp
 }
 
 // keep adds a record and forgets those of other days.
@@ -71,9 +47,8 @@ func (t *Tracker) keep(r record) {
 	t.records, t.spans = append(t.records, r), nil
 	start, end := Bounds(r.start(), t.zone)
 	from, to := start.Add(-epochLength).UnixMilli(), end.UnixMilli()
-	t.records = slices.DeleteFunc(t.records, func(old record) bool {
-		return old.startMs <= from || old.startMs >= to || old.seq <= r.seq-maxRecords
-	})
+	t.records = slices.DeleteFunc(t.records, func(old record) bool { return old.startMs <= from || old.startMs >= to })
+	t.records = t.records[max(0, len(t.records)-maxRecords):]
 }
 
 // Final takes an epoch once its stage is settled, so that the day's total comes
