@@ -14,6 +14,7 @@ import (
 	"cradled/internal/mqtt"
 	"cradled/internal/notify"
 	"cradled/internal/supervise"
+	"cradled/internal/ward"
 	"cradled/internal/web"
 	"cradled/preprocess"
 	"cradled/sensor"
@@ -31,6 +32,7 @@ type gateway struct {
 	cots      []*bed
 	notifiers *notify.Hub
 	publisher *mqtt.Publisher // nil without a broker
+	ward      *ward.Ward      // nil unless enabled
 	server    *web.Server     // nil until its address is free
 }
 
@@ -63,6 +65,9 @@ func build(cfg *config.Config, opts Options, j *journal.Journal, log *slog.Logge
 		if err != nil {
 			return nil, err
 		}
+	}
+	if err := g.buildWard(); err != nil {
+		return nil, err
 	}
 	// An address that is taken, or not up yet, must not keep the alarms from starting.
 	if g.server, err = g.listen(); err != nil && !errors.As(err, new(*net.OpError)) {
@@ -113,6 +118,9 @@ func (g *gateway) start(beds, outlets *supervise.Group) {
 	outlets.Go("notifiers", untilDone(g.notifiers.Run))
 	if g.publisher != nil {
 		outlets.Go("mqtt", untilDone(g.publisher.Run))
+	}
+	if g.ward != nil {
+		outlets.Go("ward", untilDone(g.ward.Run))
 	}
 	if g.cfg.Web.Listen != "" {
 		outlets.Go("page", g.serve)

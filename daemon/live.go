@@ -18,6 +18,9 @@ func (g *gateway) Beds() []sleep.State {
 	for i, b := range g.cots {
 		states[i] = b.State()
 	}
+	if g.ward != nil {
+		states = append(states, g.ward.Beds()...)
+	}
 	return states
 }
 
@@ -28,7 +31,10 @@ func (g *gateway) Traces(bed string) *web.Traces {
 	return nil
 }
 
-func (g *gateway) Acknowledge(_ context.Context, bed, id string) error {
+func (g *gateway) Acknowledge(ctx context.Context, bed, id string) error {
+	if g.ward != nil && g.bed(bed) == nil {
+		return g.ward.Acknowledge(ctx, bed, id)
+	}
 	g.acknowledge(bed, id)
 	return nil
 }
@@ -52,6 +58,7 @@ func (g *gateway) Health() web.Health {
 	for _, status := range g.notifiers.Status() {
 		h.Notifiers = append(h.Notifiers, web.Outlet(status))
 	}
+	g.addWardHealth(&h)
 	return h
 }
 

@@ -1,0 +1,29 @@
+package daemon
+
+import (
+	"cradled/internal/ward"
+	"cradled/internal/web"
+)
+
+func (g *gateway) buildWard() (err error) {
+	if g.cfg.Ward.Enabled {
+		g.ward, err = ward.New(ward.Options{Config: g.cfg.MQTT, Gateway: g.name, Journal: g.journal, Log: g.log.With("part", "ward")})
+	}
+	return err
+}
+
+// addWardHealth adds the other gateways, and the ward's own connection to the broker.
+func (g *gateway) addWardHealth(h *web.Health) {
+	if g.ward == nil {
+		return
+	}
+	for _, other := range g.ward.Gateways() {
+		h.Gateways = append(h.Gateways, web.Gateway(other))
+	}
+	if h.Broker == nil {
+		h.Broker = &web.Outlet{Name: "mqtt"}
+	}
+	if h.Broker.Error == "" {
+		h.Broker.Error = g.ward.Status().Error
+	}
+}

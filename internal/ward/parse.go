@@ -1,0 +1,163 @@
+package ward
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"strings"
+	"time"
+	"unicode"
+
+	"cradled/sleep"
+)
+
+// The limits of what is taken from the broker, in bytes.
+const (
+	maxPayload = 32 << 10
+	maxName    = 64 // of an id or a word
+	maxTitle   = 200
+	maxMessage = 400
+)
+
+const (
+	maxRate   = 1000 // a minute
+	maxStages = 8
+	lastYear  = 2200
+)
+
+func decode(payload []byte, into any, schema *int) error {
+	if len(payload) > maxPayload {
+		return fmt.Errorf("the payload is over %d bytes", maxPayload)
+	}
+	if err := json.Unmarshal(payload, into); err != nil {
+		return fmt.Errorf("the payload is not as documented: %s", clip(err.Error(), maxTitle))
+	}
+	if *schema > sleep.Schema {
+		return fmt.Errorf("the payload has schema %d; upgrade this cradled", *schema)
+	}
+	return nil
+}
+
+// parseState leaves Alerts nil if the payload has no list of them.
+func parseState(payload []byte, now time.Time) (sleep.State, error) {
+	var s sleep.State
+	if err := decode(payload, &s, &s.Schema); err != nil {
+		return s, err
+	}
+	if s.Presence == "" && s.Stage == "" {
+		return s, errors.New("the state has neither a presence nor a stage")
+	}
+	s.Bed, s.Name, s.TimeZone = "", clip(s.Name, maxTitle), clip(s.TimeZone, maxName)
+	s.Stage, s.Reading = word(s.Stage, sleep.StageUnknown), reading(s.Reading)
+	s.Confidence, s.SleepTodayMinutes = within(s.Confidence, 1), within(s.SleepTodayMinutes, 25*60)
+	if s.StageSince != nil && !plausible(*s.StageSince) {
+		s.StageSince = nil
+	}
+	if s.Alerts != nil {
+		sound := []sleep.Alert{}
+		for _, a := range s.Alerts {
+			if a, err := checkAlert(a, now); err == nil && len(sound) < maxAlerts {
+				sound = append(sound, a)
+			}
+		}
+		s.Alerts = sound
+	}
+	return s, nil
+}
+
+func parseAlert(payload []byte, now time.Time) (sleep.Alert, error) {
+	var a sleep.Alert
+	if err := decode(payload, &a, &a.Schema); err != nil {
+		return a, err
+	}
+	return checkAlert(a, now)
+}
+
+// checkAlert mends what it can, since an odd alarm is better shown than dropped.
+func checkAlert(a sleep.Alert, now time.Time) (sleep.Alert, error) {
+	if !isName(a.ID) || strings.EqualFold(a.ID, "all") {
+		return a, errors.New("the alert has no usable id")
+	}
+	if a.State != sleep.Acknowledged && a.State != sleep.Cleared {
+		a.State = sleep.Raised
+	}
+	if a.Priority.Rank() == 0 {
+		a.Priority = sleep.High
+	}
+	if !plausible(a.Time) {
+		a.Time = now
+	}
+	if !plausible(a.Since) {
+		a.Since = a.Time
+	}
+	a.Time, a.Since, a.Repeat = a.Time.UTC(), a.Since.UTC(), max(a.Repeat, 0)
+	a.Kind, a.BedName, a.Message = word(a.Kind, "unknown"), clip(a.BedName, maxTitle), clip(a.Message, maxMessage)
+	return a, nil
+}
+
+func parseEpoch(payload []byte) (sleep.Epoch, error) {
+	e := sleep.Epoch{Seq: -1}
+	if err := decode(payload, &e, &e.Schema); err != nil {
+		return e, err
+	}
+	if e.Seq < 0 || !plausible(e.Start) {
+		return e, errors.New("the epoch has no usable seq or start")
+	}
+	e.Stage, e.Reading, e.Model = word(e.Stage, sleep.StageUnknown), reading(e.Reading), clip(e.Model, maxTitle)
+	e.LiveStage = word(e.LiveStage, e.Stage)
+	e.Confidence, e.MovementSeconds = within(e.Confidence, 1), within(e.MovementSeconds, sleep.EpochSeconds)
+	maps.DeleteFunc(e.Probabilities, func(stage sleep.Stage, p float64) bool { return !isName(string(stage)) || p < 0 || p > 1 })
+	if len(e.Probabilities) > maxStages {
+		e.Probabilities = nil
+	}
+	return e, nil
+}
+
+func reading(r sleep.Reading) sleep.Reading {
+	return sleep.Reading{
+		Presence:        word(r.Presence, sleep.PresenceUnknown),
+		HeartRate:       within(r.HeartRate, maxRate),
+		HeartRateSource: word(r.HeartRateSource, ""),
+		BreathingRate:   within(r.BreathingRate, maxRate),
+		Quality:         sleep.Qualities{Mattress: word(r.Quality.Mattress, ""), ECG: word(r.Quality.ECG, "")},
+		Reasons: sleep.Reasons{
+			Stage: word(r.Reasons.Stage, ""), HeartRate: word(r.Reasons.HeartRate, ""), BreathingRate: word(r.Reasons.BreathingRate, ""),
+		},
+	}
+}
+
+// isName reports whether s could be the id of a gateway, a bed or an alert.
+func isName(s string) bool {
+	return s != "" && len(s) <= maxName && !strings.ContainsFunc(s, func(r rune) bool {
+		return r != '-' && r != '_' && (r > unicode.MaxASCII || !unicode.IsLetter(r) && !unicode.IsDigit(r))
+	})
+}
+
+// word lets through words that it does not know, since a newer gateway may have more.
+func word[T ~string](w, otherwise T) T {
+	if isName(string(w)) {
+		return w
+	}
+	return otherwise
+}
+
+func within(x *float64, limit float64) *float64 {
+	if x == nil || *x < 0 || *x > limit {
+		return nil
+	}
+	return x
+}
+
+func plausible(t time.Time) bool { return t.Unix() >= 0 && t.Year() <= lastYear }
+
+// clip returns a copy of at most n bytes of s, with no control characters.
+func clip(s string, n int) string {
+	s = strings.ToValidUTF8(s[:min(len(s), n)], "")
+	return strings.Clone(strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, s))
+}
