@@ -104,7 +104,8 @@ func TestAccessRules(t *testing.T) {
 		t.Fatal(err)
 	}
 	passwords := testkit.MosquittoPasswords(t, map[string]string{"room-1": "secret", "room-2": "secret", "station": "secret"})
-	broker := testkit.Mosquitto(t, "allow_anonymous false", "password_file "+passwords, "acl_file "+acl)
+	broker := testkit.Mosquitto(t, "allow_anonymous false", "password_file "+passwords, "acl_file "+acl,
+		"max_queued_messages 1000000") // with no limit, mosquitto 2.0.11 drops a client that it refuses
 	as := func(user string) config.MQTT {
 		c := brokerAt(broker.URL())
 		c.Username, c.Password = user, "secret"
