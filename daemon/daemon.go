@@ -18,6 +18,7 @@ import (
 	"cradled/internal/supervise"
 	"cradled/sleep"
 	"cradled/store"
+	"cradled/systemd"
 )
 
 // How long each step of stopping may take. With the log's flush they stay under 5 s.
@@ -72,7 +73,7 @@ func Run(ctx context.Context, opts Options) error {
 	beds, outlets := supervise.NewGroup(log), supervise.NewGroup(log)
 	g.start(beds, outlets)
 	log.Info("started", "version", opts.Version, "gateway", g.name, "beds", len(g.cots))
-	<-ctx.Done()
+	systemd.Notify(ctx, g.alive)
 
 	log.Info("stopping")
 	beds.Stop(stopBeds)
