@@ -23,6 +23,7 @@ const (
 // comb is a cascade of notches that tunes itself.
 type comb struct {
 	rate, nominal, freq float64 // Hz
+	astray              float64 // Hz by which the spectrum has lately disagreed
 	level               float64 // taken off the input, to keep precision
 	notches             [harmonics]notch
 	twin                []float64 // the twin's output; a tick long
@@ -159,6 +160,18 @@ func (c *comb) steer() {
 	c.tune()
 }
 
+// compare retunes the comb if the spectrum keeps showing the hum elsewhere. Where
+// aliases cross, steering can end with the notch of a harmonic on the fundamental.
+func (c *comb) compare(found float64) {
+	const lasting = 0.08 // Hz
+	if c.rate-2*c.alias(0) < 2*crowding {
+		return // the spectrum cannot part the line from its mirror image
+	}
+	if c.astray += (found - c.freq - c.astray) / 3; math.Abs(c.astray) > lasting {
+		c.freq, c.astray = found, 0
+	}
+}
+
 func (c *comb) tune() {
 	for k := range c.notches {
 		n := &c.notches[k]
@@ -168,12 +181,15 @@ func (c *comb) tune() {
 		width, clear := wide, c.clear(k)
 		if !clear {
 			// A narrow notch is slow to settle, so it starts wide and closes.
-			width = max(c.alias(k)*narrowShare, narrowest, min(0.6/n.age, wide/2))
+			width = max(c.alias(k)*narrowShare, narrowest, min(0.6/n.age, wide/2, c.alias(k)/2))
 		}
 		perHz := 2 * math.Pi / c.rate
 		radius := math.Exp(-width * perHz)
 		sin, cos := math.Sincos(float64(k+1) * c.freq * perHz)
 		d := float64(k+1) * probeStep * perHz
+		if c.alias(k) < lowestFold {
+			d = 0 // it answers too slowly to steer by
+		}
 		n.main.tune(cos, radius, clear)
 		n.twin.tune(cos-d*sin-d*d/2*cos, radius, clear)
 	}

@@ -13,9 +13,10 @@ const (
 	wanderMemory = 10   // looks
 	wanderToAdd  = 0.25 // once that many have been seen, and less in proportion before
 	wanderToDrop = 0.6
-	benefitLooks = 6   // for which a clear notch stays in without evidence
-	crowded      = 3   // Hz between aliases within which a look cannot tell them apart
-	slowestAlias = 0.1 // Hz; anything slower is baseline
+	benefitLooks = 6    // for which a clear notch stays in without evidence
+	negligible   = 1e-5 // of the fundamental's power
+	crowding     = 3    // Hz between aliases within which a look cannot tell them apart
+	slowestAlias = 0.1  // Hz; anything slower is baseline
 )
 
 type evidence struct {
@@ -49,22 +50,33 @@ func (c *comb) review(window []float64) {
 
 func (c *comb) wanted(k int) bool {
 	n := &c.notches[k]
-	if c.clear(k) {
-		for j := range k {
-			if c.notches[j].on && math.Abs(c.alias(j)-c.alias(k)) < crowded {
-				return true
-			}
+	share := n.power / c.notches[0].power
+	switch alias := c.alias(k); {
+	case alias < slowestAlias || share < negligible:
+		return false
+	case alias < lowestFold:
+		if share > 1 {
+			return false // what outweighs the fundamental is more likely steady breathing
 		}
-		if c.reviews < benefitLooks {
-			return true
-		}
-	} else if c.alias(k) < slowestAlias || n.power > c.notches[0].power {
-		return false // what outweighs the fundamental is more likely steady breathing
+	case c.crowded(k) && (c.clear(k) || share > 100*negligible), c.clear(k) && c.reviews < benefitLooks:
+		return true
 	}
 	if n.on {
 		return n.wander < wanderToDrop
 	}
 	return n.wander < wanderToAdd*float64(c.reviews)/wanderMemory
+}
+
+// crowded reports whether a look cannot tell harmonic k+1 from another, or from its
+// own mirror image beyond half the rate.
+func (c *comb) crowded(k int) bool {
+	alias := c.alias(k)
+	for j := range harmonics {
+		if j != k && math.Abs(c.alias(j)-alias) < crowding {
+			return true
+		}
+	}
+	return c.rate-2*alias < crowding
 }
 
 // phasors returns the amplitude and phase of each harmonic in window, against the

@@ -122,6 +122,7 @@ func (c *Canceller) look() {
 	switch {
 	case same && found.height > heightToKeep:
 		c.misses = 0
+		c.comb.compare(found.freq)
 		c.comb.review(c.window)
 	case found.height > heightToLock:
 		c.comb, c.misses, c.windows = newComb(found, c.rate, c.window), 0, 0

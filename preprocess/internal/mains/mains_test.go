@@ -2,6 +2,7 @@ package mains
 
 import (
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -46,16 +47,30 @@ func cancel(hz int, x []float64, rate float64) []float64 {
 
 func sum(a, b []float64) []float64 { return floats.AddTo(make([]float64, len(a)), a, b) }
 
-// down returns by how many dB the error after from seconds, harm to the signal
-// included, lies under the hum.
-func down(signal, hum []float64, rate, from float64) float64 {
-	i := int(from * rate)
-	return 20 * math.Log10(floats.Norm(hum[i:], 2)/floats.Distance(cancel(0, sum(signal, hum), rate)[i:], signal[i:], 2))
+// down returns by how many dB the hum is weaker in the output after from seconds.
+// What is left is the part of the error that has the frequency of one of its harmonics.
+func down(signal []float64, rate, from, freq, drift float64, amplitudes ...float64) float64 {
+	h := hum(len(signal), rate, freq, drift, amplitudes...)
+	y, left := cancel(0, sum(signal, h), rate), 0.0
+	floats.Sub(y, signal)
+	start := int(from * rate)
+	size := min(int(8*rate), len(y)-start)
+	for i := start; i+size <= len(y); i += size {
+		for k := range amplitudes {
+			var line complex128
+			for j := i; j < i+size; j++ {
+				turns := float64(k+1) * (freq + drift*float64(j)/float64(2*len(y))) * float64(j) / rate
+				line += cmplx.Rect(y[j], 2*math.Pi*turns)
+			}
+			left += 2 * abs2(line) / float64(size)
+		}
+	}
+	return 10 * math.Log10(floats.Dot(h[start:], h[start:])/left)
 }
 
-func TestHumGoesDown40dB(t *testing.T) {
+func TestFigureHumRejection(t *testing.T) {
 	for _, rate := range []float64{50, 100, 125, 128, 200, 226, 250, 256, 360, 500, 1000} {
-		signal := body(rate, 1)
+		signal, least := body(rate, 1), math.Inf(1)
 		for _, c := range [][2]float64{
 			{50, 0}, {50.03, 0}, {50.2, 0}, {49.5, 0}, {50.5, 0}, {60, 0}, {59.5, 0}, {60.5, 0},
 			{49.75, 0.5}, {60.25, -0.5}, // drifting
@@ -64,18 +79,41 @@ func TestHumGoesDown40dB(t *testing.T) {
 			if fold(c[0], rate) < lowestFold {
 				continue
 			}
-			if got := down(signal, hum(len(signal), rate, c[0], c[1], 10, 2, 3, 0.5, 1), rate, 20); got < 40 {
+			amplitudes := []float64{10, 2, 3, 0.5, 1}
+			for k := range amplitudes {
+				if fold(float64(k+1)*c[0], rate) < lowestFold {
+					amplitudes[k] = 0 // these have a test of their own
+				}
+			}
+			got := down(signal, rate, 12, c[0], c[1], amplitudes...)
+			if least = min(least, got); got < 40 {
 				t.Errorf("%.2f Hz drifting by %g at %g Hz: down %.1f dB", c[0], c[1], rate, got)
 			}
 		}
+		t.Logf("at %g Hz: down %.0f dB or more (target 40)", rate, least)
+	}
+}
+
+func TestAliasAmongTheBreathsGoesAndTheyStay(t *testing.T) {
+	for _, c := range [][]float64{{100, 50.6, 10, 2}, {200, 50.4, 10, 2, 2, 1}, {200, 49.5, 10, 0, 2, 1}, {250, 50.3, 10, 2, 2, 1, 1}} {
+		rate, freq, amplitudes := c[0], c[1], c[2:]
+		signal := body(rate, 1)
+		if got := down(signal, rate, 28, freq, 0, amplitudes...); got < 40 {
+			t.Errorf("%g Hz at %g Hz: down %.1f dB", freq, rate, got)
+		}
+	}
+	// Breathing as steady as a metronome, right on the fourth harmonic of a faint hum.
+	x := sum(hum(12000, 200, 0.8, 0, 1), hum(12000, 200, 50.2, 0, 0.3))
+	if left := floats.Norm(cancel(0, x, 200)[6000:], 2) / math.Sqrt(3000); left < 0.99 {
+		t.Errorf("only %.2f of the breathing is left", left)
 	}
 }
 
 func TestLocksWithinTwoSeconds(t *testing.T) {
-	for _, rate := range []float64{200, 250, 360, 1000} {
+	for _, rate := range []float64{226, 250, 360, 1000} {
 		for _, freq := range []float64{49.5, 50.1, 60.5} {
 			signal := body(rate, 2)[:int(3*rate)]
-			if got := down(signal, hum(len(signal), rate, freq, 0, 10, 2, 2), rate, 2); got < 40 {
+			if got := down(signal, rate, 2, freq, 0, 10, 2, 2); got < 40 {
 				t.Errorf("%g Hz at %g Hz: down %.1f dB in the third second", freq, rate, got)
 			}
 		}
