@@ -31,8 +31,9 @@ type Config struct {
 	Hum           float64 // amplitude of the mains fundamental on both channels, in counts
 	Mains         float64 // Hz; 0 is 50
 
-	Stage sleep.Stage // Wake, Active or Quiet holds that stage; empty cycles
-	Empty bool        // the cot starts empty and the ECG unworn, until a Return
+	Stage  sleep.Stage // Wake, Active or Quiet holds that stage; empty cycles
+	Asleep bool        // the cycles start in quiet sleep, not with some minutes awake
+	Empty  bool        // the cot starts empty and the ECG unworn, until a Return
 	// Calm turns chance incidents off: feeds, sighs, short pauses, periodic breathing
 	// and changes of posture. Twitches and wake movement belong to their stage and
 	// remain, so a calm infant held in quiet sleep lies quite still.

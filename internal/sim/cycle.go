@@ -22,6 +22,9 @@ type cycle struct {
 func newCycle(cfg *Config, n *norms) cycle {
 	c := cycle{rng: newDice(cfg.Seed, "cycle"), norms: n, held: cfg.Stage, feeds: !cfg.Calm}
 	c.enter(sleep.Wake, 0, c.rng.between(2, 6))
+	if cfg.Asleep {
+		c.enter(sleep.Quiet, 0, n.quietMinutes)
+	}
 	c.fed(0)
 	return c
 }

@@ -136,6 +136,14 @@ func TestANight(t *testing.T) {
 	}
 }
 
+func TestTheFirstStage(t *testing.T) {
+	for asleep, want := range map[bool]sleep.Stage{false: sleep.Wake, true: sleep.Quiet} {
+		if _, _, truth := record(Config{Asleep: asleep}, 30); truth.Epochs[0].Stage != want {
+			t.Errorf("asleep %t: %+v", asleep, truth.Epochs)
+		}
+	}
+}
+
 func TestOlderInfantsAreSlower(t *testing.T) {
 	rates := func(weeks time.Duration) (beats, breaths int) {
 		_, _, truth := record(Config{Stage: sleep.Quiet, Calm: true, Age: weeks * 7 * 24 * time.Hour, Rate: 25}, 600)
