@@ -180,7 +180,7 @@ func (g *gateway) bed(id string) *bed {
 
 // alive feeds systemd's watchdog, and flowing the dead-man ping.
 func (g *gateway) alive() bool   { return g.every((*cot.Cot).Alive) }
-func (g *gateway) flowing() bool { return g.every((*cot.Cot).Watching) }
+func (g *gateway) flowing() bool { return g.every((*cot.Cot).Watching) && g.wardHears() }
 
 func (g *gateway) every(is func(*cot.Cot) bool) bool {
 	for _, b := range g.cots {

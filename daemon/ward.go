@@ -27,3 +27,8 @@ func (g *gateway) addWardHealth(h *web.Health) {
 		h.Broker.Error = g.ward.Status().Error
 	}
 }
+
+// wardHears is false for a daemon that has only a ward, and no broker to show it from.
+func (g *gateway) wardHears() bool {
+	return g.ward == nil || len(g.cots) > 0 || g.ward.Status().Connected
+}

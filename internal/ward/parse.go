@@ -23,6 +23,7 @@ const (
 const (
 	maxRate   = 1000 // a minute
 	maxStages = 8
+	maxSeq    = 1 << 53 // the largest that JSON readers agree on
 	lastYear  = 2200
 )
 
@@ -101,7 +102,7 @@ func parseEpoch(payload []byte) (sleep.Epoch, error) {
 	if err := decode(payload, &e, &e.Schema); err != nil {
 		return e, err
 	}
-	if e.Seq < 0 || !plausible(e.Start) {
+	if e.Seq < 0 || e.Seq > maxSeq || !plausible(e.Start) {
 		return e, errors.New("the epoch has no usable seq or start")
 	}
 	e.Stage, e.Reading, e.Model = word(e.Stage, sleep.StageUnknown), reading(e.Reading), clip(e.Model, maxTitle)

@@ -46,6 +46,7 @@ type Ward struct {
 
 	mu      sync.Mutex
 	roster  roster
+	history history
 	refused int64 // messages
 }
 
@@ -62,6 +63,7 @@ func New(opts Options) (*Ward, error) {
 	}
 	w := &Ward{opts: opts, acks: make(chan ack), complain: rate.Sometimes{Interval: 10 * time.Minute}}
 	w.roster = newRoster(func(a sleep.Alert) { opts.Journal.Alert(a) })
+	w.history = history{opts.Journal, map[string]*numbering{}}
 	for _, a := range opts.Journal.OpenAlerts() {
 		w.roster.restoreAlert(a, time.Now())
 	}
@@ -91,7 +93,12 @@ func (w *Ward) recall(ctx context.Context) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	for _, b := range beds {
-		if gateway, bed, remote := strings.Cut(b.ID, "/"); remote && time.Since(b.Last) < forgetAfter {
+		gateway, bed, remote := strings.Cut(b.ID, "/")
+		if !remote {
+			continue
+		}
+		w.history.recall(b.ID, b.Seq, b.Last)
+		if time.Since(b.Last) < forgetAfter {
 			w.roster.recalled[gateway] = append(w.roster.recalled[gateway], bed)
 		}
 	}
@@ -213,7 +220,7 @@ func (w *Ward) route(m mqtt.Message, now time.Time) error {
 			return err
 		}
 		epoch.Bed, epoch.Final = b.id, kind == journal.TopicFinal
-		w.opts.Journal.Mirror(epoch)
+		w.history.add(epoch)
 	}
 	return nil
 }

@@ -212,6 +212,26 @@ func TestHistoryAndAlarmsSurviveARestart(t *testing.T) {
 	}
 }
 
+func TestReplacedGatewayMayCountFromTheStartAgain(t *testing.T) {
+	dir, start := t.TempDir(), time.Now()
+	for _, seqs := range [][]int64{{1, 2, 3}, {1}, {2, 3, 4, 1}} { // the ward restarts between them
+		d := newDesk(t, openJournal(t, journal.Options{Dir: dir}))
+		d.recall(t.Context())
+		for _, seq := range seqs {
+			start = start.Add(30 * time.Second)
+			d.send("a/cot1/epoch", sleep.Epoch{Seq: seq, Start: start})
+			d.send("a/cot1/epoch/final", sleep.Epoch{Seq: seq, Start: start})
+		}
+		if err := d.opts.Journal.Close(); err != nil {
+			t.Fatal(err)
+		}
+	}
+	epochs, err := openJournal(t, journal.Options{Dir: dir}).Epochs(t.Context(), "a/cot1", time.Time{}, time.Time{})
+	if err != nil || len(epochs) != 8 || epochs[7].Seq != 8 || slices.ContainsFunc(epochs, func(e sleep.Epoch) bool { return !e.Final }) {
+		t.Errorf("history %+v, %v", epochs, err)
+	}
+}
+
 func TestBadMessagesAreRefusedOrMended(t *testing.T) {
 	d := newDesk(t, nil)
 	for _, m := range [][2]string{
