@@ -12,42 +12,6 @@ import (
 // adasynNeighbours is the K of He, Bai, Garcia and Li (2008).
 const adasynNeighbours = 5
 
-// table is labelled rows in no order.
-type table struct {
-	x     [][]float64
-	y     []int
-	group []int
-}
-
-func (t *table) add(x []float64, y, group int) {
-	t.x, t.y, t.group = append(t.x, x), append(t.y, y), append(t.group, group)
-}
-
-// filter returns the rows that keep accepts.
-func (t table) filter(keep func(i int) bool) table {
-	var kept table
-	for i := range t.x {
-		if keep(i) {
-			kept.add(t.x[i], t.y[i], t.group[i])
-		}
-	}
-	return kept
-}
-
-// thin returns at most n rows, evenly spread over t.
-func (t table) thin(n int) table {
-	total := int64(len(t.x))
-	return t.filter(func(i int) bool { return int64(i)*int64(n)%total < int64(n) })
-}
-
-func (t table) counts(classes int) []int {
-	counts := make([]int, classes)
-	for _, y := range t.y {
-		counts[y]++
-	}
-	return counts
-}
-
 // adasyn returns t with made-up rows that bring each class up to the size of the
 // largest. They lie between a row and its neighbours of the same class, and
 // mostly around the rows that have other classes nearby.
@@ -93,11 +57,8 @@ type seed struct {
 	kin      []int   // its neighbours within its class; itself if it has none
 }
 
-// findSeeds looks for neighbours in other groups first. Within a sequence the
-// nearest rows are those next in time, which would make only the rows at a
-// change of class look hard, and these have the least certain labels.
+// findSeeds returns the rows of a class. All is the rows of t.
 func findSeeds(ctx context.Context, t table, all *points, class int) ([]seed, error) {
-	const ownGroup = 1e6 // added to a squared distance; beyond any between scaled rows
 	var seeds []seed
 	distances := make([]float32, all.len())
 	for i, y := range t.y {
@@ -108,11 +69,6 @@ func findSeeds(ctx context.Context, t table, all *points, class int) ([]seed, er
 			return nil, err
 		}
 		all.distances(distances, all, i)
-		for j, group := range t.group {
-			if group == t.group[i] {
-				distances[j] += ownGroup
-			}
-		}
 		s := seed{row: i, kin: nearest(distances, func(j int) bool { return j != i && t.y[j] == class })}
 		if len(s.kin) == 0 {
 			s.kin = []int{i}

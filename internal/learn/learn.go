@@ -3,7 +3,7 @@
 //
 // Every learner sits in the same frame, a Predictor:
 //
-//	row -> scaler -> baseline -> surroundings -> classifier -> smoother -> probabilities
+//	row -> scaler -> baseline -> rows ahead -> classifier -> smoother -> probabilities
 //
 // A Stream runs that frame one row at a time and looks at most MaxLag rows
 // ahead. Cross-validation uses a Stream too, so it scores what would run live.
@@ -35,9 +35,14 @@ type Data struct {
 
 // Settings choose a learner and its frame.
 type Settings struct {
-	Learner   string    `json:"learner"`
-	Seed      uint64    `json:"seed"`
-	Relative  bool      `json:"relative"` // measure each column against the sequence's own past
+	Learner string `json:"learner"`
+	Seed    uint64 `json:"seed"`
+	// Relative has each column read a second time, against the sequence's own past.
+	Relative bool `json:"relative"`
+	// Ahead is how many later rows a learner of single rows reads the mean of, beside each row.
+	Ahead int `json:"ahead"`
+	// Balanced takes all classes to be equally likely, and not as common as they were in training.
+	Balanced  bool      `json:"balanced"`
 	Smoothing Smoothing `json:"smoothing"`
 	Width     int       `json:"width"` // rows under the median or mode filter; odd
 	Network   Network   `json:"network,omitzero"`

@@ -24,7 +24,7 @@ type Predictor struct {
 	classifier classifier
 }
 
-// Check reports a setting that cannot be used. A zero setting stands for its default.
+// Check reports a setting that cannot be used. A zero Smoothing, Width or size of the Network stands for the default.
 func (s Settings) Check() error {
 	_, _, err := s.resolve()
 	return err
@@ -44,10 +44,17 @@ func (s Settings) resolve() (Settings, learner, error) {
 	if s.Width < 1 || s.Width > history || s.Width%2 == 0 {
 		return s, l, fmt.Errorf("the filter's width is %d; it must be odd, from 1 to %d", s.Width, history)
 	}
+	if s.Ahead < 0 || s.Ahead > MaxLag {
+		return s, l, fmt.Errorf("the look ahead is %d; it must be from 0 to %d", s.Ahead, MaxLag)
+	}
+	if _, ok := l.blank().(sequential); ok {
+		s.Ahead = 0
+	}
 	if s.Learner != LSTM {
 		s.Network = Network{}
 		return s, l, nil
 	}
+	s.Relative = false // a branch is one spectrum
 	var err error
 	s.Network, err = s.Network.resolve()
 	return s, l, err

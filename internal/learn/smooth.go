@@ -2,7 +2,6 @@ package learn
 
 import (
 	"errors"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -67,17 +66,33 @@ func probabilities(p []float64) bool {
 // smooth returns the probabilities of row t of a run of scores.
 func (p *Predictor) smooth(scores [][]float64, t int) []float64 {
 	half := p.settings.Width / 2
-	near := scores[max(t-half, 0):min(t+half+1, len(scores))]
+	near := p.weighed(scores[max(t-half, 0):min(t+half+1, len(scores))], p.settings.Balanced)
 	switch p.settings.Smoothing {
 	case Median:
 		return softmax(medians(near), 1)
 	case Mode:
 		return votes(near)
 	case HMM:
-		return p.chained(scores)[t]
+		return p.chained(scores, t)
 	default:
-		return softmax(scores[t], 1)
+		return softmax(near[min(t, half)], 1)
 	}
+}
+
+// weighed returns scores for classes that are equally likely, or else as common as they were in training.
+func (p *Predictor) weighed(scores [][]float64, balanced bool) [][]float64 {
+	if balanced == p.learner.balanced {
+		return scores
+	}
+	sign := 1.0
+	if balanced {
+		sign = -1
+	}
+	weighed, priors := matrix(len(scores), p.classes), logs(p.labels.shares)
+	for t, row := range scores {
+		floats.AddScaledTo(weighed[t], row, sign, priors)
+	}
+	return weighed
 }
 
 func medians(rows [][]float64) []float64 {
@@ -104,19 +119,17 @@ func votes(rows [][]float64) []float64 {
 	return shares
 }
 
-// chained reads the scores as evidence of the states of the labelChain.
-func (p *Predictor) chained(scores [][]float64) [][]float64 {
+// chained reads the scores as evidence of the states of the labelChain, and returns the probabilities at t.
+func (p *Predictor) chained(scores [][]float64, t int) []float64 {
 	c := chain{start: p.labels.shares}
-	for _, row := range scores {
-		likelihood := slices.Clone(row)
-		if !p.learner.balanced {
-			for k, share := range p.labels.shares {
-				likelihood[k] -= math.Log(share)
-			}
-		}
-		c.emissions = append(c.emissions, softmax(likelihood, evidence))
+	for _, row := range p.weighed(scores, true) {
+		c.emissions = append(c.emissions, softmax(row, evidence))
 		c.transitions = append(c.transitions, p.labels.transitions)
 	}
 	states, _ := c.posterior(nil)
-	return states
+	if p.settings.Balanced {
+		floats.Div(states[t], p.labels.shares)
+		normalise(states[t])
+	}
+	return states[t]
 }

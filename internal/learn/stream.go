@@ -12,7 +12,7 @@ type Stream struct {
 	p        *Predictor
 	baseline baseline
 	rows     [][]float64 // the latest, scaled
-	scores   [][]float64 // of rows; provisional while their surroundings are incomplete
+	scores   [][]float64 // of rows; provisional until the rows ahead have come
 	waiting  int         // how many of the latest rows are not settled
 }
 
@@ -47,8 +47,8 @@ func (s *Stream) Push(x []float64) (live []float64, settled [][]float64) {
 	s.waiting++
 	newest := len(s.rows) - 1
 	s.score(newest)
-	if s.p.ahead() > 0 {
-		s.score(newest - s.p.ahead())
+	if s.p.settings.Ahead > 0 {
+		s.score(newest - s.p.settings.Ahead)
 	}
 	decoded := s.decode()
 	return s.probabilities(decoded, newest), s.settle(decoded, s.p.lag())
@@ -56,7 +56,7 @@ func (s *Stream) Push(x []float64) (live []float64, settled [][]float64) {
 
 // Flush settles every row that is left. Rows pushed later are not taken to follow them.
 func (s *Stream) Flush() [][]float64 {
-	for back := 1; back < s.p.ahead(); back++ {
+	for back := 1; back < s.p.settings.Ahead; back++ {
 		s.score(len(s.rows) - 1 - back)
 	}
 	settled := s.settle(s.decode(), 0)
@@ -111,9 +111,9 @@ func (p *Predictor) lag() int {
 		return MaxLag
 	}
 	if p.settings.Smoothing == NoSmoothing {
-		return p.ahead()
+		return p.settings.Ahead
 	}
-	return min(p.ahead()+p.settings.Width/2, MaxLag)
+	return min(p.settings.Ahead+p.settings.Width/2, MaxLag)
 }
 
 // Prediction is the probabilities of the classes for each row of a sequence.

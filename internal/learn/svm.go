@@ -8,7 +8,7 @@ import (
 
 const (
 	// svmRows bounds the rows of one fit, before ADASYN: the time grows with their square.
-	svmRows = 12000
+	svmRows = 6000
 	// svmStepsPerRow ends a solver that would otherwise run for hours.
 	svmStepsPerRow = 200
 )
@@ -68,19 +68,20 @@ func hingeScores(decisions []float64, classes int) []float64 {
 }
 
 func fitSVM(ctx context.Context, p *problem) (classifier, error) {
-	rows := p.thin(svmRows)
-	m, err := searchSVM(ctx, rows, p.classes, p.rng)
+	m, err := searchSVM(ctx, p.table, p.classes, p.rng)
 	if err != nil {
 		return nil, err
 	}
-	if rows, err = adasyn(ctx, rows, p.classes, p.rng); err != nil {
+	few := p.thin(svmRows)
+	rows, err := adasyn(ctx, few, p.classes, p.rng)
+	if err != nil {
 		return nil, err
 	}
-	return m, m.train(ctx, rows)
+	return m, m.train(ctx, rows, float64(len(p.x))/float64(len(few.x)))
 }
 
-// train solves each pair with the machine's c and scale.
-func (m *svm) train(ctx context.Context, t table) error {
+// train solves each pair with the machine's c and scale. Each row stands for boost rows.
+func (m *svm) train(ctx context.Context, t table, boost float64) error {
 	var weights [][]float64 // by pair and row
 	for _, p := range pairsOf(m.classes) {
 		w := make([]float64, len(t.x))
@@ -88,7 +89,7 @@ func (m *svm) train(ctx context.Context, t table) error {
 		bias, alone := walkover(signs)
 		if !alone {
 			solver := newSMO(newKernelCache(newPoints(pick(t.x, rows)), m.scale, kernelCacheBytes).row, signs)
-			if err := solver.solve(ctx, m.c, smoTolerance, svmStepsPerRow*len(rows)); err != nil {
+			if err := solver.solve(ctx, m.c*boost, smoTolerance, svmStepsPerRow*len(rows)); err != nil {
 				return err
 			}
 			for k, i := range rows {
@@ -161,13 +162,4 @@ func (m *svm) check(inputs, classes int) error {
 		return errors.New("the support vectors do not fit the inputs and classes")
 	}
 	return nil
-}
-
-// pick returns the elements at the given indices.
-func pick[T any](from []T, indices []int) []T {
-	picked := make([]T, len(indices))
-	for k, i := range indices {
-		picked[k] = from[i]
-	}
-	return picked
 }

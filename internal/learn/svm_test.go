@@ -126,7 +126,7 @@ func TestFigureSVMAgreesWithLIBSVM(t *testing.T) {
 	train, test := blobs(1, 600, 10, 3), blobs(2, 100, 10, 3)
 	for _, point := range [][2]float64{{1.0 / 8, 2}, {2, 4}, {8, 64}, {64, 8}, {256, 2}} {
 		m := &svm{c: point[0], scale: point[1], classes: 3}
-		if err := m.train(t.Context(), train); err != nil {
+		if err := m.train(t.Context(), train, 1); err != nil {
 			t.Fatal(err)
 		}
 		file, _ := svmTrain(t, train, m.c, m.scale)
@@ -151,7 +151,7 @@ func BenchmarkFigureSVMBesideLIBSVM(b *testing.B) {
 	train := blobs(1, 10000, 91, 3)
 	for b.Loop() {
 		m, start := &svm{c: 8, scale: 64, classes: 3}, cpuTime(b)
-		if err := m.train(b.Context(), train); err != nil {
+		if err := m.train(b.Context(), train, 1); err != nil {
 			b.Fatal(err)
 		}
 		ours := cpuTime(b) - start

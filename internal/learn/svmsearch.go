@@ -144,7 +144,11 @@ func (s *search) best() *svm {
 	m := &svm{c: 8, scale: 64, sharpness: 1, classes: s.classes}
 	top := 0.0
 	for _, point := range gridPoints() {
-		if auc := MeanAUC(s.truth, s.scores[point]); auc > top {
+		var probabilities [][]float64
+		for _, scores := range s.scores[point] {
+			probabilities = append(probabilities, softmax(scores, 1))
+		}
+		if auc := MeanAUC(s.truth, probabilities); auc > top {
 			top, m.scale, m.c = auc, point[0], point[1]
 		}
 	}
@@ -155,7 +159,7 @@ func (s *search) best() *svm {
 }
 
 // fitSharpness returns the factor on the scores under which the truth is most
-// likely, with every class given the same weight.
+// likely, given how common each class is.
 func fitSharpness(truth []int, scores [][]float64, classes int) float64 {
 	const least, most, step = 0.25, 16, 1.1
 	counts := table{y: truth}.counts(classes)
@@ -163,7 +167,12 @@ func fitSharpness(truth []int, scores [][]float64, classes int) float64 {
 	for factor := least; factor <= most; factor *= step {
 		likelihood := 0.0
 		for i, y := range truth {
-			likelihood += math.Log(softmax(scores[i], factor)[y]) / float64(counts[y])
+			p := softmax(scores[i], factor)
+			for k, n := range counts {
+				p[k] *= float64(n)
+			}
+			normalise(p)
+			likelihood += math.Log(p[y])
 		}
 		if likelihood > top {
 			best, top = factor, likelihood
