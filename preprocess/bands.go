@@ -37,7 +37,7 @@ func newBands() bands {
 		clean:     tape.New[float64](keptSeconds * MattressRate),
 		high:      newBand(dsp.HighPass(2, 0.4, MattressRate)),
 		lf:        newBand(dsp.BandPass(2, 0.2, 1, MattressRate)),
-		hf:        newBand(dsp.BandPass(4, 6, 16, MattressRate)),
+		hf:        newBand(dsp.BandPass(4, rhythm.CardiacLow, rhythm.CardiacHigh, MattressRate)),
 		breathing: newBand(dsp.HighPass(1, 0.08, MattressRate)),
 		lowPass:   dsp.LowPass(4, rhythm.Cutoff, MattressRate),
 		missing:   tickSamples,
@@ -72,6 +72,19 @@ func (b *bands) restart(i int, level float64) {
 	for _, f := range [...]*dsp.Filter{b.high.filter, b.lf.filter, b.hf.filter, b.breathing.filter, b.lowPass} {
 		f.Reset()
 	}
+}
+
+// reach returns the range of the latest tick.
+func (b *bands) reach() float64 {
+	low, high := b.filled[0], b.filled[0]
+	for _, x := range b.filled[1:] {
+		if x < low {
+			low = x
+		} else if x > high {
+			high = x
+		}
+	}
+	return high - low
 }
 
 // extend adds the latest tick to a trace.

@@ -25,9 +25,6 @@ const (
 	revised         = 4  // how far back a verdict on a tick is revised, except by Settle
 )
 
-// humLeft is the share of the raw signal's range that hum may leave behind.
-const humLeft = 0.003
-
 // body reads a mattress or a belt: faults, movement, breaths and presence.
 type body struct {
 	input *waveform
@@ -38,13 +35,15 @@ type body struct {
 	quality  sleep.Quality
 	unusable tape.Tape[bool] // by tick
 	distrust int             // ticks that still border on a flat line
-	reach    float64         // the raw range of the latest tick
+	rate     float64         // Hz, of the raw signal
+	hum      float64         // how much of the raw range the front of the pipeline takes out
 
 	trace    *rhythm.Trace
 	analyser *rhythm.Analyser
 	movement *movement.Detector
 	finder   *breath.Finder
 	presence *presence.Tracker
+	recoil   *recoil
 	moving   bool // in the latest second
 }
 
@@ -52,7 +51,7 @@ func newBody(input *waveform, config presence.Config, m memory) *body {
 	b := &body{
 		input: input, worn: input.signal == sleep.Breathing, bands: newBands(),
 		judge: quality.NewJudge(), unusable: tape.New[bool](keptSeconds * ticksPerSecond),
-		trace: rhythm.NewTrace(), analyser: rhythm.New(), movement: movement.New(m.Scale),
+		trace: rhythm.NewTrace(), analyser: rhythm.New(), movement: movement.New(m.Scale), recoil: newRecoil(),
 	}
 	b.finder = breath.NewFinder(b.trace, b.analyser, b.bands.lowPass.Delay(1))
 	config.Belt, config.Floor, config.Probe = b.worn, m.Floor, b.probe
@@ -73,6 +72,9 @@ func (b *body) step(now int64, beats []Mark, heartRate float64) {
 	}
 	b.markStill(revised)
 	b.finder.Step()
+	if !b.worn {
+		b.recoil.step(now, b, math.IsNaN(heartRate))
+	}
 
 	e := presence.Evidence{
 		Now: float64(now), Usable: b.quality == sleep.OK, HeartRate: heartRate, Roughness: b.judge.Roughness(),
@@ -93,7 +95,9 @@ func (b *body) tick(samples []float64, raw *quality.Tick) {
 	b.quality = b.judge.Step(raw, quality.Scene{
 		Breathing: breathing, Moving: b.movement.Bout().End > now-revised, Vacated: b.presence.Vacated(),
 	})
-	b.reach = raw.Range()
+	if !raw.Missing() {
+		b.rate = raw.Rate()
+	}
 	unusable := raw.Missing() || b.quality != sleep.OK || b.distrust > 0
 	b.unusable.Add(unusable)
 	b.distrust = max(0, b.distrust-1)
@@ -104,11 +108,15 @@ func (b *body) tick(samples []float64, raw *quality.Tick) {
 
 	b.bands.add(samples)
 	b.bands.extend(b.trace)
-	if unusable || b.worn {
+	b.hum += (max(0, raw.Range()-b.bands.reach()) - b.hum) / 4
+	switch {
+	case unusable || b.worn:
 		b.movement.Skip()
-		return
+	case b.judge.Pinned():
+		b.movement.Pin()
+	default:
+		b.movement.Step(b.bands.filled[:], b.bands.high.Last(tickSamples), b.bands.hf.Last(tickSamples), breathing)
 	}
-	b.movement.Step(b.bands.filled[:], b.bands.high.Last(tickSamples), b.bands.hf.Last(tickSamples), b.finder.Known(), breathing)
 	end := b.unusable.End()
 	b.moving = b.moving || b.movement.Ticks(end-1, end)[0].Moving
 }
@@ -136,12 +144,14 @@ func (b *body) search(now int64) bool {
 		return false
 	}
 	hint := breath.Hint{
-		Occupied: b.presence.Presence() == sleep.Present, Moved: b.movement.Bout().End > last, Least: humLeft * b.reach,
+		Occupied: b.presence.Presence() == sleep.Present, Hum: b.hum,
+		Recent: b.presence.Pause() < defaultPauseLimit, Noise: b.noise(), Beating: b.beating(),
 	}
+	hint.Moved = hint.Recent && b.movement.Bout().End > last-revised
 	if seconds := b.movement.Steady(); seconds > 0 && b.restless(seconds, hint) {
 		return true
 	}
-	if !known {
+	if !b.movement.Settled() {
 		b.movement.Review()
 		b.markStill(sleep.EpochSeconds)
 	}
@@ -177,10 +187,20 @@ func (b *body) probe(from float64) (presence.Cardiac, bool) {
 	if !ok {
 		return presence.Cardiac{}, false
 	}
+	level := rhythm.RMS(s.Envelope)
 	return presence.Cardiac{
-		Level: rhythm.RMS(s.Envelope), Pulse: b.analyser.Pulse(s.Envelope),
-		Lock: rhythm.Lock(s.Envelope, s.Beats) * math.Sqrt(float64(len(s.Envelope))),
+		Level: level, Excess: level / b.noise(), Pulse: b.analyser.Pulse(s.Envelope),
+		Beating: b.beating(),
+		Lock:    rhythm.Lock(s.Envelope, s.Beats) * math.Sqrt(float64(len(s.Envelope))),
 	}, true
+}
+
+func (b *body) beating() bool { return !math.IsNaN(b.recoil.rate()) }
+
+// noise returns the RMS that the channel's broadband noise has in the cardiac band.
+func (b *body) noise() float64 {
+	// White noise has a mean second difference of 1.95 SDs.
+	return b.judge.Roughness() / 1.95 * math.Sqrt((rhythm.CardiacHigh-rhythm.CardiacLow)/(b.rate/2))
 }
 
 // state returns the presence that can be vouched for at the moment.

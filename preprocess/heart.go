@@ -27,7 +27,6 @@ type heart struct {
 	values []entry
 	latest entry   // of the trend, even if it is no longer in values
 	stale  float64 // the time at which latest stops being the present rate
-	recoil recoil
 
 	rate    float64 // NaN if unknown; never from the mattress
 	source  sleep.Signal
@@ -125,5 +124,4 @@ func (h *heart) flush() {
 		h.ecg.flush()
 		h.beats = append(h.beats, h.ecg.found...)
 	}
-	h.recoil.flush()
 }

@@ -195,7 +195,6 @@ func (p *Pipeline) step() {
 			b.step(p.now, p.heart.fresh, p.heart.rate)
 		}
 	}
-	p.heart.stepRecoil(p.now, p.mattress)
 	p.closeSecond()
 	if p.now >= p.start+sleep.EpochSeconds+windowDelay {
 		p.closeWindow()

@@ -62,8 +62,8 @@ func (p *Pipeline) closeSecond() {
 	}
 	s.Presence, s.Quality = m.presence, sleep.Qualities{Mattress: quality, ECG: m.ecg}
 	rate, source := p.heart.rate, p.heart.source
-	if math.IsNaN(rate) && m.presence == sleep.Present {
-		rate, source = p.heart.recoil.rate(), sleep.Mattress
+	if math.IsNaN(rate) && m.presence == sleep.Present && p.mattress != nil {
+		rate, source = p.mattress.recoil.rate(), sleep.Mattress
 	}
 	p.setRates(&s.Reading, rate, source, breathing, s.Moving)
 	p.out.Second(s)

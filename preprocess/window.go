@@ -91,12 +91,8 @@ func (p *Pipeline) fillHeart(w *Window, m moment, from, to float64) (float64, sl
 			w.Quality.ECG = sleep.OK
 		}
 	}
-	switch {
-	case source != sleep.Mattress && !math.IsNaN(rate):
-	case len(w.Trend) > 0:
+	if len(w.Trend) > 0 && (source == sleep.Mattress || math.IsNaN(rate)) {
 		return total / float64(len(w.Trend)), sleep.HeartRate
-	case source == sleep.Mattress:
-		rate = h.recoil.epochRate(w.Beats)
 	}
 	return rate, source
 }
@@ -104,9 +100,13 @@ func (p *Pipeline) fillHeart(w *Window, m moment, from, to float64) (float64, sl
 // beats returns the recent beats of the source that serves [from, to) best.
 func (p *Pipeline) beats(m moment, from, to float64) ([]Mark, sleep.Signal) {
 	h := p.heart
-	if m.presence == sleep.Present && math.IsNaN(epochRate(between(h.beats, from, to), longestBeat)) &&
-		!math.IsNaN(h.recoil.epochRate(between(h.recoil.beats, from, to))) {
-		return h.recoil.beats, sleep.Mattress
+	if p.mattress != nil && m.presence == sleep.Present && math.IsNaN(epochRate(between(h.beats, from, to), longestBeat)) {
+		beats := between(p.mattress.recoil.beats, from, to)
+		// The last epoch of a stream may be shorter.
+		cover := recoilCover * (min(to, float64(p.now)) - from) / sleep.EpochSeconds
+		if _, seconds := intervals(beats, longestBeat); seconds >= cover && len(beats) > 0 {
+			return beats, sleep.Mattress
+		}
 	}
 	return h.beats, h.beatSource()
 }

@@ -14,10 +14,15 @@ import (
 	"cradled/preprocess/internal/rhythm"
 )
 
-const rate = rhythm.Rate
+const (
+	rate                    = rhythm.Rate
+	cardiacLow, cardiacHigh = rhythm.CardiacLow, rhythm.CardiacHigh
+)
 
 const (
 	share = 0.25 // of the recent swing, that a breath must reach
+	// It takes more to end a pause of some seconds. Shallower breathing is left to Search.
+	resumeShare, pauseSeconds = 0.5, 4
 	// Noise rises and falls by this many SDs about once in some minutes.
 	noiseSDs = 7
 	// The noise is never taken to hide a swing of this share of the recent one.
@@ -45,6 +50,7 @@ type Finder struct {
 	usual  float64 // the same over a minute or more
 	period float64 // seconds
 	noise  float64 // SD, after smoothing
+	fast float64 // the RMS of the cardiac band, with the breathing
 	heart  float64 // a swing up to this may be the heartbeat
 	faint  float64 // the swing of a rhythm, seen in this pause, too fast to be breathing
 
@@ -117,7 +123,11 @@ func (f *Finder) Breaths(dst []Breath, from, to float64) []Breath {
 }
 
 func (f *Finder) threshold() float64 {
-	return max(share*f.swing, min(noiseSDs*f.noise, noiseShare*f.swing), f.heart)
+	least := share
+	if last, judged := f.Last(); judged-last > max(pauseSeconds, 2*f.period) && f.scanner.at-f.scanner.from > pauseSeconds*rate {
+		least = resumeShare
+	}
+	return max(least*f.swing, min(noiseSDs*f.noise, noiseShare*f.swing), f.heart)
 }
 
 // scan runs the scanner to the end of the trace, and reports whether it found a turn.
@@ -160,6 +170,13 @@ func (f *Finder) retune() {
 	if w.Swing < share*f.swing || w.Contrast < dimContrast {
 		return
 	}
+	// A film that follows changes of pressure can show a harmonic larger than the breath.
+	if w.Contrast < plainContrast && w.Hz > 2*rhythm.SlowestBreathing {
+		low := f.analyser.Breathing(s.Signal, max(w.Hz/4.5, rhythm.SlowestBreathing), w.Hz/1.7)
+		if low.Swing > 0.7*w.Swing && low.Contrast > 2 {
+			w = low
+		}
+	}
 	f.period *= math.Pow(1/w.Hz/f.period, 0.4)
 	f.heart = min(f.heart, w.Swing/2)
 	f.tune(s, w)
@@ -168,12 +185,10 @@ func (f *Finder) retune() {
 // tune smooths over about half a breath, and less where there is little heartbeat
 // or noise to smooth away, so that a burst of fast breaths gets through.
 func (f *Finder) tune(s rhythm.Stretch, w rhythm.Wave) {
-	const (
-		fullSmoothing = 0.06 // the cardiac band's RMS over the swing
-		cardiacWidth  = 10   // Hz
-	)
+	const fullSmoothing = 0.06 // the cardiac band's RMS over the swing
 	fast := rhythm.RMS(s.Envelope)
+	f.fast = fast
 	width := f.scanner.tune(f.period, min(1, fast/f.swing/fullSmoothing))
 	// Both densities hold some signal, so the lower is nearer the truth.
-	f.noise = math.Sqrt(min(w.Noise, fast*fast/cardiacWidth) * min(width, rhythm.Cutoff))
+	f.noise = math.Sqrt(min(w.Noise, fast*fast/(cardiacHigh-cardiacLow)) * min(width, rhythm.Cutoff))
 }

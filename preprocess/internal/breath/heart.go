@@ -8,8 +8,9 @@ import "cradled/preprocess/internal/rhythm"
 const (
 	slowestHeart = 0.65 // Hz
 	inStep       = 0.65 // correlation
-	// A swing of more than recoilRatio times the cardiac band's RMS is not the heart's.
-	recoilRatio = 12
+	// A swing of more than recoilRatio times the cardiac band's RMS is not the heart's,
+	// or of more than suspectRatio if it is smaller than the breaths were.
+	recoilRatio, suspectRatio = 12, 50
 	// Turns are suspect while they stay under suspectShare of the usual swing.
 	suspectShare   = 0.75
 	suspectSeconds = 6
@@ -20,7 +21,12 @@ func (f *Finder) isHeart(s rhythm.Stretch, w rhythm.Wave) bool {
 	if f.analyser.Leads(s.Beats, w.Hz) && rhythm.Lock(s.Signal, s.Beats) > inStep/2 {
 		return true
 	}
-	return w.Swing < recoilRatio*rhythm.RMS(s.Envelope) && f.analyser.Leads(s.Envelope, w.Hz)
+	ratio := float64(recoilRatio)
+	if w.Swing < suspectShare*f.usual {
+		ratio = suspectRatio
+	}
+	return w.Swing < ratio*rhythm.RMS(s.Envelope) &&
+		(f.analyser.Leads(s.Envelope, w.Hz) || rhythm.Lock(s.Signal, s.Envelope) > inStep*0.7)
 }
 
 // dropHeartbeats takes back the latest turns if they are small and keep step with
@@ -45,7 +51,7 @@ func (f *Finder) dropHeartbeats() {
 	}
 	envelope := f.trace.Envelope.Span(s.at-samples, s.at)
 	if rhythm.Lock(smooth[:], f.trace.Beats.Span(s.at-samples, s.at)) < inStep &&
-		(largest > recoilRatio*rhythm.RMS(envelope) || !f.keepsStep(smooth[:], envelope)) {
+		(largest > suspectRatio*rhythm.RMS(envelope) || !f.keepsStep(smooth[:], envelope)) {
 		return
 	}
 	f.heart = max(f.heart, min(heartMargin*largest, max(suspectShare*f.usual, 1.1*largest)))
@@ -58,7 +64,7 @@ func (f *Finder) dropHeartbeats() {
 // keepsStep compares x with the envelope of the cardiac band. Breathing also
 // swells that band, so x must be as fast as a heart.
 func (f *Finder) keepsStep(x, envelope []float64) bool {
-	if rhythm.Lock(x, envelope) < inStep*0.75 {
+	if rhythm.Lock(x, envelope) < inStep*0.6 {
 		return false
 	}
 	w := f.analyser.Breathing(x, rhythm.SlowestBreathing, rhythm.Cutoff)

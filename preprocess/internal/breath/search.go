@@ -2,15 +2,24 @@ package breath
 
 import "cradled/preprocess/internal/rhythm"
 
-// Limits on a rhythm.Wave, which an hour of white, pink or brown noise does not reach.
+// certain returns the rhythm.Wave.Clarity that a stretch of white, pink or brown
+// noise does not reach in days. Half of it is reached about once in hours.
+func certain(s rhythm.Stretch) float64 { return 12 + 300*rate/float64(len(s.Signal)) }
+
+// Further limits on a rhythm.Wave.
 const (
-	firstClarity = 60 // with nobody known to be there
-	laterClarity = 25 // at about the rate and size that the breathing had before
+	plainContrast = 25
 	// dimContrast is enough where a strong heartbeat fills the spectrum around it.
-	dimContrast = 4
-	dimPulse    = 8
+	dimContrast = 3
+	dimShare = 0.35
+	dimPulse    = 5
+	dimExcess   = 6 // of the cardiac band over the noise
 	evenness    = 0.3
 )
+
+// Hum leaves up to humLeft of its range behind. A harmonic of up to humFolded can
+// fold into the breathing band, and takes humSettled samples to be notched out.
+const humLeft, humFolded, humSettled = 0.003, 0.2, 18 * rate
 
 // How far breathing may change and still be found again, as multiples of the usual.
 const (
@@ -23,31 +32,20 @@ const (
 type Hint struct {
 	Occupied bool    // somebody is known to be there
 	Moved    bool    // and has moved since the last breath
-	Least    float64 // a smaller swing could be left over from hum
+	Beating bool // heartbeats are being found in the signal
+	Recent   bool    // the pause is still short, so that breathing is likelier than not
+	Noise    float64 // the RMS of the sensor's own noise in the cardiac band
+	Hum      float64 // the range of the hum that has been taken out
 }
 
 // Search looks for breathing of any size in a stretch of the trace. If it finds
 // some, it follows that from the start of the stretch.
 func (f *Finder) Search(s rhythm.Stretch, hint Hint) bool {
 	w := f.strongest(s, rhythm.SlowestBreathing, rhythm.FastestBreathing)
-	clarity, least := float64(firstClarity), hint.Least
 	if f.Known() {
-		high, shrink := faster/f.period, weakest
-		if hint.Moved {
-			high, shrink = fasterMoved/f.period, weakestMoved
-		}
-		if w.Hz > high && w.Swing < f.usual/2 && w.Contrast > laterClarity {
-			f.faint = max(f.faint, w.Swing)
-		}
-		if w.Hz < slower/f.period || w.Hz > high && w.Swing < f.usual/2 {
-			w = f.strongest(s, slower/f.period, high)
-		}
-		clarity, least = laterClarity, max(least, shrink*f.usual)
-		if w.Hz*f.period > 1.15 {
-			least = max(least, 2*f.faint) // that rhythm may be a heart, and have slowed
-		}
+		w = f.asBefore(s, w, hint)
 	}
-	if w.Swing <= least || w.Evenness < evenness || w.Clarity < clarity && !f.dim(s, w, hint) {
+	if !f.believable(s, w, hint) {
 		return false
 	}
 	if !f.Known() || w.Swing > f.usual || hint.Moved {
@@ -63,12 +61,68 @@ func (f *Finder) Search(s rhythm.Stretch, hint Hint) bool {
 	return true
 }
 
+// asBefore returns w or another wave of the stretch, if one could be the same
+// infant's breathing.
+func (f *Finder) asBefore(s rhythm.Stretch, w rhythm.Wave, hint Hint) rhythm.Wave {
+	high, least := faster/f.period, weakest*f.usual
+	if hint.Moved {
+		high, least = fasterMoved/f.period, weakestMoved*f.usual
+	}
+	tooFast := w.Hz > high && w.Swing < f.usual/2
+	if tooFast && w.Contrast > plainContrast {
+		f.faint = max(f.faint, w.Swing)
+	}
+	if tooFast || w.Hz < slower/f.period {
+		w = f.strongest(s, slower/f.period, high)
+	}
+	if w.Hz*f.period > 1.15 {
+		least = max(least, 2*f.faint) // that rhythm may be a heart, and have slowed
+	}
+	if w.Swing < least {
+		return rhythm.Wave{}
+	}
+	return w
+}
+
+// believable reports whether w is more than noise, drift, a knock or hum.
+func (f *Finder) believable(s rhythm.Stretch, w rhythm.Wave, hint Hint) bool {
+	clarity := certain(s)
+	switch {
+	case !(w.Swing > humLeft*hint.Hum && w.Evenness > evenness):
+		return false
+	case !f.Known() && w.Swing < humFolded*hint.Hum && (len(s.Signal) < humSettled || w.Evenness < 2*evenness):
+		return false
+	case f.Known() && hint.Recent:
+		clarity *= 0.4
+	case w.Clarity > clarity/2 && f.analyser.Pulse(s.Envelope) > 2*dimPulse:
+		return true // noise does not feign both at once
+	}
+	return w.Clarity > clarity || smooth(s, w) || f.dim(s, w, hint)
+}
+
+// smooth reports whether w is breathing that is too irregular for a clear spectral
+// line. It still swings evenly, and falls off towards the cardiac band far more
+// steeply than drift can.
+func smooth(s rhythm.Stretch, w rhythm.Wave) bool {
+	const steeper, kurtosis, clarity = 20, 2.15, 4
+	fast := rhythm.RMS(s.Envelope)
+	drift := fast * fast / (1/cardiacLow - 1/cardiacHigh) / (w.Hz * w.Hz)
+	return len(s.Signal) >= 10*rate && w.Density > steeper*drift && w.Density > plainContrast*w.Far &&
+		w.Kurtosis < kurtosis && w.Clarity > clarity
+}
+
 // dim reports whether w is breathing beside a heartbeat that is as large as itself.
 // Drift that is so much larger than a heartbeat is rare.
 func (f *Finder) dim(s rhythm.Stretch, w rhythm.Wave, hint Hint) bool {
 	fast := rhythm.RMS(s.Envelope)
-	return hint.Occupied && w.Contrast > dimContrast && w.Swing > fast/2 && w.Swing < recoilRatio*fast &&
-		w.Swing > weakest*f.usual && f.analyser.Pulse(s.Envelope) > dimPulse
+	if !hint.Occupied || fast < dimExcess*hint.Noise || w.Swing < fast/2 || w.Swing > recoilRatio*fast {
+		return false
+	}
+	// A new posture weakens breathing and heartbeat alike, and a pause only the former.
+	if f.Known() && (!hint.Recent || w.Swing < dimShare*f.usual*min(1, fast/f.fast)) {
+		return false
+	}
+	return w.Contrast > dimContrast && (hint.Beating || f.analyser.Pulse(s.Envelope) > dimPulse)
 }
 
 // strongest returns the strongest wave that is not the heartbeat.
@@ -85,5 +139,5 @@ func (f *Finder) strongest(s rhythm.Stretch, low, high float64) rhythm.Wave {
 // Shows reports whether a stretch holds breathing beyond doubt.
 func (f *Finder) Shows(s rhythm.Stretch) bool {
 	w := f.strongest(s, rhythm.SlowestBreathing, rhythm.FastestBreathing)
-	return w.Clarity > firstClarity && w.Evenness > evenness
+	return w.Evenness > evenness && (w.Clarity > certain(s) || smooth(s, w))
 }

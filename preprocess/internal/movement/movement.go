@@ -69,10 +69,12 @@ type Detector struct {
 	peak, fast float64
 	history    float64 // the mean square of the last still minute
 	scale      float64 // the same, but only while there is breathing
+	settled    bool
 
 	carry int // ticks for which the present segment is still a movement
 	run   int // ticks of movement in a row
 	bout  Bout
+	pinned float64 // when the last Pin ended
 }
 
 // New returns a Detector. scale is what Scale returned in an earlier stream, or 0.
@@ -89,21 +91,30 @@ func (d *Detector) Bout() Bout { return d.bout }
 // Scale returns the usual RMS of the still signal above 0.4 Hz, or 0 before Settle.
 func (d *Detector) Scale() float64 { return math.Sqrt(d.scale) }
 
+// Settled reports whether Settle has been called.
+func (d *Detector) Settled() bool { return d.settled }
+
 // Skip passes over a tick without a usable signal.
 func (d *Detector) Skip() {
 	d.ticks.Add(Tick{})
 	d.carry, d.run = 0, 0
 }
 
+// Pin passes over a tick for which a movement has held the amplifier at its rail.
+func (d *Detector) Pin() {
+	d.ticks.Add(Tick{Moving: true})
+	d.pinned = float64(d.ticks.End()) / PerSecond
+}
+
 // Step takes a tick of the signal, of its part above 0.4 Hz and of its cardiac
-// band. While nobody is known to be there, stillness is whatever is calmest lately.
-// The usual levels are learned only while there is breathing, so they sink neither
+// band. Until the first Settle, stillness is whatever is calmest lately. After it the
+// usual levels are learned only while there is breathing, so they sink neither
 // in a pause nor in an empty cot.
-func (d *Detector) Step(signal, high, fast []float64, occupied, breathing bool) {
+func (d *Detector) Step(signal, high, fast []float64, breathing bool) {
 	t := measure(signal, high, fast)
 	t.Border = d.spectrum.differs(high)
 	d.ticks.Add(t)
-	if !occupied || d.peak == 0 || d.run >= endlessTicks {
+	if !d.settled || d.peak == 0 || d.run >= endlessTicks {
 		d.float()
 	}
 	now := d.ticks.End()
@@ -124,10 +135,18 @@ func (d *Detector) Step(signal, high, fast []float64, occupied, breathing bool) 
 	d.history += (t.power - d.history) / historyTicks
 	if breathing {
 		peak, fast, _ := summarise(block)
-		d.peak += (peak - d.peak) / historyTicks
-		d.fast += (fast - d.fast) / historyTicks
+		d.peak, d.fast = follow(d.peak, peak), follow(d.fast, fast)
 		d.scale += (t.power - d.scale) / (5 * historyTicks)
 	}
+}
+
+// follow moves a usual peak towards the present one: within seconds if that is far
+// smaller, since a threshold that is too high misses movements.
+func follow(usual, present float64) float64 {
+	if present < usual/2 {
+		return usual + (present-usual)/(historyTicks/8)
+	}
+	return usual + (present-usual)/historyTicks
 }
 
 func measure(signal, high, fast []float64) Tick {
@@ -160,10 +179,14 @@ func (d *Detector) label(i int64) bool {
 	segment := d.ticks.Span(i-segmentTicks, i+1)
 	last := len(segment) - 1
 	t := &segment[last]
+	if !t.usable {
+		d.carry = 0
+		return false
+	}
 	limit := d.threshold()
-	over := t.usable && (t.peak > limit && t.reach > limit/2 || t.fast > max(twitchFast*d.fast, twitchHigh*d.peak))
+	over := t.peak > limit && t.reach > limit/2 || t.fast > max(twitchFast*d.fast, twitchHigh*d.peak)
 	if !over {
-		if d.carry--; t.Border || !t.usable {
+		if d.carry--; t.Border {
 			d.carry = 0
 		}
 		d.carry = max(d.carry, 0)
@@ -181,7 +204,7 @@ func (d *Detector) label(i int64) bool {
 }
 
 func (d *Detector) extend(t *Tick, now float64) {
-	if now-d.bout.End > (restTicks+1.0)/PerSecond {
+	if now-max(d.bout.End, d.pinned) > (restTicks+1.0)/PerSecond {
 		d.bout = Bout{}
 	}
 	d.bout = Bout{End: now, Seconds: d.bout.Seconds + 1.0/PerSecond, Size: max(d.bout.Size, t.peak/d.peak)}
@@ -256,9 +279,10 @@ func (d *Detector) Settle(seconds int, all bool) {
 		}
 	}
 	if blocks == 0 {
+		d.settled = true // on the calmest block
 		return
 	}
-	d.peak, d.fast, d.history = peak/blocks, fast/blocks, power/blocks
+	d.peak, d.fast, d.history, d.settled = peak/blocks, fast/blocks, power/blocks, true
 	if d.scale == 0 || d.history > 9*d.scale || d.history < d.scale/9 {
 		d.scale = d.history
 	}
@@ -267,7 +291,7 @@ func (d *Detector) Settle(seconds int, all bool) {
 
 // Review judges the last half minute again, by the present idea of stillness.
 func (d *Detector) Review() {
-	d.carry, d.run, d.bout = 0, 0, Bout{}
+	d.carry, d.run, d.bout, d.pinned = 0, 0, Bout{}, 0
 	for i := max(0, d.ticks.End()-recentTicks); i < d.ticks.End(); i++ {
 		if d.label(i) {
 			t := d.ticks.At(i)

@@ -18,9 +18,10 @@ import (
 const (
 	// A twitch ends a pause only if that has hardly begun. A longer movement ends any.
 	youngPause, grossMovement = 4, 3
-	// A cot in which nothing has been found for so long since the start is empty. A
-	// heart on the ECG gets more time to show, by slowing, that its owner is in trouble.
-	emptyAfter, emptyWithHeartAfter = 25, 55
+	// A cot in which nothing has been found for so long since the start is empty. It gets
+	// longer if the cardiac band is not quite silent, or if there is a heart on the
+	// ECG, which would show by slowing that its owner is in trouble.
+	emptyAfter, emptyAtLast = 25, 55
 	// After a longer gap the infant may have been lifted out unseen.
 	longGap    = 120
 	probeEvery = 10
@@ -66,6 +67,7 @@ type Tracker struct {
 	carried, resumed float64 // the pause before the last gap, and the end of that gap
 	gap              float64 // seconds
 
+	suspect bool // the cardiac band of a cot that seems empty is not silent
 	removal removal
 	heart   heart
 }
@@ -178,6 +180,7 @@ func (t *Tracker) watchEmpty(e Evidence) {
 	}
 	if int64(e.Now)%2 == 0 {
 		c, ok := t.config.Probe(t.removal.handled)
+		t.suspect = c.loud() || c.clear()
 		switch {
 		case ok && c.certain():
 			t.become(sleep.Present)
@@ -188,7 +191,7 @@ func (t *Tracker) watchEmpty(e Evidence) {
 		}
 	}
 	quiet := e.Now - max(t.since, t.resumed, e.Bout.End)
-	if quiet >= emptyWithHeartAfter && !t.heart.slow || quiet >= emptyAfter && math.IsNaN(e.HeartRate) {
+	if quiet >= emptyAtLast && !t.heart.slow || quiet >= emptyAfter && math.IsNaN(e.HeartRate) && !t.suspect {
 		t.become(sleep.Absent)
 	}
 }

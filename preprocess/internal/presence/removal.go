@@ -23,7 +23,7 @@ const (
 // Limits on Cardiac. Noise passes the faint ones a few times in a hundred, the
 // clear ones once in a thousand, and the certain ones not in days.
 const (
-	faintPulse, clearPulse, CertainPulse = 6, 9, 18
+	faintPulse, clearPulse, CertainPulse = 6, 9, 20
 	faintLock, clearLock, certainLock    = 3.2, 4.2, 6.5
 )
 
@@ -40,11 +40,18 @@ type Cardiac struct {
 	Level float64 // RMS
 	Pulse float64 // how clearly it beats: see rhythm.Analyser.Pulse
 	Lock  float64 // how closely it follows the ECG, in standard errors
+	// Excess is Level over what the channel's broadband noise alone would give.
+	Excess float64
+	// Beating says that beats are being found in it one by one.
+	Beating bool
 }
 
-func (c Cardiac) faint() bool   { return c.Pulse > faintPulse || c.Lock > faintLock }
-func (c Cardiac) clear() bool   { return c.Pulse > clearPulse || c.Lock > clearLock }
-func (c Cardiac) certain() bool { return c.Pulse > CertainPulse || c.Lock > certainLock }
+// loud reports whether the band is far above the noise, be it from a heart or not.
+func (c Cardiac) loud() bool { return c.Excess > 6 }
+
+func (c Cardiac) faint() bool   { return c.Beating || c.Pulse > faintPulse || c.Lock > faintLock }
+func (c Cardiac) clear() bool   { return c.Beating || c.Pulse > clearPulse || c.Lock > clearLock }
+func (c Cardiac) certain() bool { return c.Beating || c.Pulse > CertainPulse || c.Lock > certainLock }
 
 // Floor is the cardiac band of the empty cot. The zero Floor has not been seen.
 type Floor struct {
@@ -103,7 +110,7 @@ func (r *removal) learnOccupied(c Cardiac) {
 		r.occupied = c.Level
 	}
 	r.occupied *= math.Pow(c.Level/r.occupied, 0.15)
-	r.beats = c.Pulse > CertainPulse
+	r.beats = c.Pulse > CertainPulse || c.loud()
 }
 
 // weigh reports whether the pause is that of an empty cot. It says so once or never.

@@ -28,7 +28,7 @@ const (
 	// Mean second differences, in steps of the converter, under which its noise may
 	// never flip a bit, and over which it always flips several.
 	quietSteps, livelySteps = 1.2, 3
-	clippedShare            = 0.4 // of the samples, at one rail
+	clippedShare            = 0.2 // of the samples, at one rail
 	squaredShare            = 0.3 // at each of two rails
 	offsetRanges            = 5   // usual ranges, by which the level must have moved
 	shrunkShare             = 0.25
@@ -50,8 +50,9 @@ type Judge struct {
 	centre    float64 // the usual level
 	swing     float64 // the usual range over spanTicks; 0 until learned
 
-	missing, flat, overloaded int // ticks in a row
-	leadsOff                  bool
+	missing, flat, overloaded, unclipped int  // ticks in a row
+	pinned                               bool // the flat line began at the extreme of a movement
+	leadsOff                             bool
 }
 
 // NewJudge returns a Judge that has seen nothing yet.
@@ -62,6 +63,9 @@ func (j *Judge) Roughness() float64 { return j.roughness }
 
 // Flat returns the number of ticks, up to the latest, in which the signal has stood still.
 func (j *Judge) Flat() int { return j.flat }
+
+// Pinned reports whether the signal stands still only because a movement has just driven it to a rail.
+func (j *Judge) Pinned() bool { return j.pinned && j.flat > 0 && j.flat < pinnedTicks }
 
 // Step takes the next tick and returns the channel's quality at its end. It never
 // says Noisy: that is for whoever tries to recognise something in the signal.
@@ -79,19 +83,22 @@ func (j *Judge) Step(t *Tick, scene Scene) sleep.Quality {
 		return sleep.Lost
 	}
 	j.missing = 0
-	j.learnNoise(t)
 	s := j.span()
-	j.flat = count(j.flat, j.standsStill(t, scene))
-	j.overloaded = count(j.overloaded, j.clips(s))
+	switch j.flat = count(j.flat, j.standsStill(t, scene)); j.flat {
+	case 0:
+		j.learnNoise(t)
+	case 1:
+		j.pinned = scene.Moving && t.Range() == 0 && (t.low == s.low || t.high == s.high) && (j.swing == 0 || j.far(t.low, 0.5))
+	}
+	j.unclipped = count(j.unclipped, !j.clips(s))
+	j.overloaded = count(j.overloaded, j.unclipped == 0 || j.overloaded > 0 && j.unclipped < spanTicks/2)
 
 	switch {
-	case j.flat >= FlatTicks && !j.far(t.mean(), 2):
+	case j.flat >= FlatTicks && !j.Pinned():
 		return sleep.Flat
-	case j.flat >= pinnedTicks:
-		return sleep.Flat
-	case j.overloaded >= overloadTicks, j.overloaded > 0 && j.flat == 0 && !scene.Moving:
+	case j.overloaded >= overloadTicks, j.overloaded > 0 && !scene.Moving:
 		return sleep.Clipped
-	case !scene.Vacated && j.far(s.low, offsetRanges) && s.high-s.low < shrunkShare*j.swing && j.flat == 0:
+	case !scene.Vacated && j.far(s.low, offsetRanges) && s.high-s.low < shrunkShare*j.swing && !j.Pinned():
 		return sleep.Offset
 	}
 	if scene.Breathing && !scene.Moving && s.whole {

@@ -61,6 +61,9 @@ func (t *Tick) Missing() bool { return t.count <= t.missing }
 // Range returns the distance from the lowest sample to the highest.
 func (t *Tick) Range() float64 { return t.high - t.low }
 
+// Rate returns the samples a second, roughly.
+func (t *Tick) Rate() float64 { return float64(PerSecond * (t.count + t.missing)) }
+
 func (t *Tick) mean() float64 { return t.total / float64(t.count) }
 
 func (t *Tick) roughness() float64 { return t.bends / float64(t.count) }

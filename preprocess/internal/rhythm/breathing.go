@@ -35,8 +35,10 @@ type Wave struct {
 	// Evenness is the amplitude in the weakest third of the stretch over that in the
 	// strongest: near 0 for a knock.
 	Evenness float64
-	// Noise is the median power density of the whole band.
-	Noise float64
+	// Kurtosis is 1.5 for a steady wave and 3 for noise.
+	Kurtosis float64
+	// Power densities: its own, that at the top of the band, and the median of the band.
+	Density, Far, Noise float64
 }
 
 // Breathing returns the strongest oscillation of x between low and high Hz.
@@ -56,24 +58,34 @@ func (a *Analyser) Breathing(x []float64, low, high float64) Wave {
 	from, to := edges(w, seconds)
 	density := mean(a.band(w-(w-from)*0.7, w+(to-w)*0.7))
 	flankFrom, flankTo := to+0.5/seconds, min(top, max(3*w, w+1.2))
-	flank := a.band(flankFrom, flankTo)
-	above := a.median(flank)
+	above := a.median(a.band(flankFrom, flankTo))
 
-	// Drift would be as high here as the flank above says, and higher still below.
-	a.scratch = a.scratch[:0]
-	for i, p := range flank {
-		r := float64(bin(flankFrom)+i) * step / w
-		a.scratch = append(a.scratch, p*r*r)
+	// Drift would be as high here as the frequencies above say, and higher still
+	// below. The nearer ones may hold harmonics, which the farther are free of.
+	drift := a.drift(w, flankFrom, flankTo)
+	far := max(flankFrom, 1.8)
+	if far < top-0.8 {
+		drift = min(drift, 1.5*a.drift(w, far, top))
 	}
-	drift := series.Median(a.scratch) / math.Ln2
 	if w*seconds >= 2*fewestCycles {
 		drift = min(drift, mean(a.band(0.3*w, from-0.5/seconds)))
 	}
+	evenness, kurtosis := shape(x, w)
 	return Wave{
-		Hz: w, Swing: math.Sqrt(8 * power),
+		Hz: w, Swing: math.Sqrt(8 * power), Density: density, Far: a.median(a.band(far, top)),
 		Contrast: density / above, Clarity: density / max(above, drift),
-		Evenness: evenness(x, w), Noise: a.median(a.band(SlowestBreathing, top)),
+		Evenness: evenness, Kurtosis: kurtosis, Noise: a.median(a.band(SlowestBreathing, top)),
 	}
+}
+
+// drift returns the density at hz of noise that falls as 1/f² and fills a band.
+func (a *Analyser) drift(hz, low, high float64) float64 {
+	a.scratch = a.scratch[:0]
+	for i, p := range a.band(low, high) {
+		r := float64(bin(low)+i) * step / hz
+		a.scratch = append(a.scratch, p*r*r)
+	}
+	return series.Median(a.scratch) / math.Ln2
 }
 
 // strongest returns the spectral peak that has the most power around it.
@@ -112,19 +124,20 @@ func highest(x []float64) (peak float64) {
 	return peak
 }
 
-// evenness compares the thirds of x by their differences over half a period,
-// which keep the rhythm and drop the drift.
-func evenness(x []float64, hz float64) float64 {
+// shape describes the differences of x over half a period, which keep the rhythm
+// and drop the drift.
+func shape(x []float64, hz float64) (evenness, kurtosis float64) {
 	lag := max(1, int(Rate/hz/2))
 	n := (len(x) - lag) / 3
 	least, most := math.Inf(1), 0.0
+	var squares, fourths float64
 	for third := range 3 {
 		var energy float64
 		for i := third * n; i < (third+1)*n; i++ {
 			d := x[i+lag] - x[i]
-			energy += d * d
+			energy, fourths = energy+d*d, fourths+d*d*d*d
 		}
-		least, most = min(least, energy), max(most, energy)
+		least, most, squares = min(least, energy), max(most, energy), squares+energy
 	}
-	return math.Sqrt(least / most)
+	return math.Sqrt(least / most), float64(3*n) * fourths / (squares * squares)
 }

@@ -30,15 +30,20 @@ func (a *Analyser) Pulse(envelope []float64) float64 {
 	a.transform(a.scratch)
 
 	width := Rate / float64(len(envelope)) // Hz: the rate wavers from beat to beat
-	var best float64
+	half := bin(width)
+	var best, hz float64
 	for i := bin(slowestHeart); i <= bin(fastestHeart); i++ {
-		hz := float64(i) * step
-		best = max(best, mean(a.band(hz-width, hz+width)))
+		if total := sum(a.power[i-half : i+half+1]); total > best {
+			best, hz = total, float64(i)*step
+		}
 	}
+	best /= float64(2*half + 1)
 	if math.Sqrt(2*best*2*width) <= shallowest*level {
 		return 0
 	}
-	return best / a.median(a.band(slowestHeart, Rate/2))
+	// The envelope of a resonance wavers slowly, so the noise nearby may be above the rest.
+	nearby := a.median(a.band(max(hz-1, SlowestBreathing), hz+0.7))
+	return best / max(a.median(a.band(slowestHeart, Rate/2)), 0.7*nearby)
 }
 
 // Lock returns the strongest correlation, of either sign, between x and a

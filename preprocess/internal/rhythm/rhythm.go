@@ -17,6 +17,9 @@ const (
 	// Shortest is the fewest samples that can show a rhythm.
 	Shortest = 6 * Rate
 
+	// CardiacLow and CardiacHigh bound the band, in Hz, in which a mattress shows the heartbeat.
+	CardiacLow, CardiacHigh = 6.0, 16.0
+
 	size = 256
 	step = float64(Rate) / size // Hz between bins
 )
