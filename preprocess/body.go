@@ -25,6 +25,9 @@ const (
 	revised         = 4  // how far back a verdict on a tick is revised, except by Settle
 )
 
+// humLeft is the share of the hum's range that may stay in the cardiac band, as an RMS.
+const humLeft = 2e-4
+
 // body reads a mattress or a belt: faults, movement, breaths and presence.
 type body struct {
 	input *waveform
@@ -190,7 +193,7 @@ func (b *body) probe(from float64) (presence.Cardiac, bool) {
 	level := rhythm.RMS(s.Envelope)
 	return presence.Cardiac{
 		Level: level, Excess: level / b.noise(), Pulse: b.analyser.Pulse(s.Envelope),
-		Beating: b.beating(),
+		Beating: b.beating(), Hum: level < humLeft*b.hum,
 		Lock:    rhythm.Lock(s.Envelope, s.Beats) * math.Sqrt(float64(len(s.Envelope))),
 	}, true
 }

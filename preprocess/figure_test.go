@@ -270,8 +270,6 @@ func TestFigureBedPauses(t *testing.T) {
 		}
 		if r.first(from+23, func(s Second) bool { return !alarming(s) }) > 200 {
 			held++
-		} else {
-			t.Log(filepath.Base(dir), strip(r))
 		}
 	}
 	t.Logf("of %d pauses, %d reached the limit within 23 s and %d stayed there", clips, raised, held)

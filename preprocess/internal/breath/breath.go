@@ -50,7 +50,7 @@ type Finder struct {
 	usual  float64 // the same over a minute or more
 	period float64 // seconds
 	noise  float64 // SD, after smoothing
-	fast float64 // the RMS of the cardiac band, with the breathing
+	fast   float64 // the RMS of the cardiac band, with the breathing
 	heart  float64 // a swing up to this may be the heartbeat
 	faint  float64 // the swing of a rhythm, seen in this pause, too fast to be breathing
 

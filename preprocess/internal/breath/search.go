@@ -11,7 +11,7 @@ const (
 	plainContrast = 25
 	// dimContrast is enough where a strong heartbeat fills the spectrum around it.
 	dimContrast = 3
-	dimShare = 0.35
+	dimShare    = 0.35
 	dimPulse    = 5
 	dimExcess   = 6 // of the cardiac band over the noise
 	evenness    = 0.3
@@ -32,7 +32,7 @@ const (
 type Hint struct {
 	Occupied bool    // somebody is known to be there
 	Moved    bool    // and has moved since the last breath
-	Beating bool // heartbeats are being found in the signal
+	Beating  bool    // heartbeats are being found in the signal
 	Recent   bool    // the pause is still short, so that breathing is likelier than not
 	Noise    float64 // the RMS of the sensor's own noise in the cardiac band
 	Hum      float64 // the range of the hum that has been taken out

@@ -71,9 +71,9 @@ type Detector struct {
 	scale      float64 // the same, but only while there is breathing
 	settled    bool
 
-	carry int // ticks for which the present segment is still a movement
-	run   int // ticks of movement in a row
-	bout  Bout
+	carry  int // ticks for which the present segment is still a movement
+	run    int // ticks of movement in a row
+	bout   Bout
 	pinned float64 // when the last Pin ended
 }
 

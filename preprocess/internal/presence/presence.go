@@ -60,7 +60,7 @@ type Tracker struct {
 	since  float64 // when state began
 	now    float64
 
-	pause            float64
+	pause, from float64 // its length so far, and its start
 	stirred          float64 // when movement last ended a pause
 	boutEnd          float64
 	boutEnds         bool    // the present bout began early enough to end the pause
@@ -152,15 +152,11 @@ func (t *Tracker) time(e Evidence) {
 	if from < t.resumed {
 		from = t.resumed - t.carried
 	}
-	pause := max(0, judged-from)
-	if pause < t.pause && from < e.Now-longestDelay {
-		pause = t.pause // only waiting: it has not ended
+	if from > t.from {
+		t.pause = 0
 	}
-	t.pause = pause
+	t.pause, t.from = max(t.pause, judged-from), from
 }
-
-// longestDelay is the seconds after which a breath or a movement is surely known.
-const longestDelay = 30
 
 func (t *Tracker) watchOccupied(e Evidence) {
 	if t.pause < youngPause && int64(e.Now)%probeEvery == 0 && e.Now-e.Bout.End > probeEvery {
@@ -180,9 +176,9 @@ func (t *Tracker) watchEmpty(e Evidence) {
 	}
 	if int64(e.Now)%2 == 0 {
 		c, ok := t.config.Probe(t.removal.handled)
-		t.suspect = c.loud() || c.clear()
+		t.suspect = !c.Hum && (c.loud() || c.clear())
 		switch {
-		case ok && c.certain():
+		case ok && c.certain() && !c.Hum:
 			t.become(sleep.Present)
 			t.stirred, t.pause = e.Now, 0
 			return

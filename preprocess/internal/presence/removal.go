@@ -42,6 +42,8 @@ type Cardiac struct {
 	Lock  float64 // how closely it follows the ECG, in standard errors
 	// Excess is Level over what the channel's broadband noise alone would give.
 	Excess float64
+	// Hum says that it could be what is left of hum, which shows nobody to be there.
+	Hum bool
 	// Beating says that beats are being found in it one by one.
 	Beating bool
 }
