@@ -1,6 +1,9 @@
 package series
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Median returns the median of x, which it reorders.
 func Median(x []float64) float64 { return Quantile(x, 0.5) }
@@ -22,56 +25,54 @@ func Quantiles(dst, x, p []float64) {
 		}
 		return
 	}
-	quantiles(dst, x, p, 0, len(x))
+	ranks := make([]int, 0, 32)
+	for _, share := range p {
+		rank := share * float64(len(x)-1)
+		ranks = append(ranks, int(rank), int(math.Ceil(rank)))
+	}
+	slices.Sort(ranks)
+	place(x, 0, ranks)
+	for i, share := range p {
+		k, part := math.Modf(share * float64(len(x)-1))
+		if dst[i] = x[int(k)]; part > 0 {
+			dst[i] += part * (x[int(k)+1] - dst[i])
+		}
+	}
 }
 
-// quantiles finds the middle quantile, which splits the work on the others.
-// The part x[lo:hi] holds the values of those ranks, in any order.
-func quantiles(dst, x, p []float64, lo, hi int) {
-	if len(p) == 0 {
-		return
-	}
-	mid := len(p) / 2
-	rank := p[mid] * float64(len(x)-1)
-	k := int(rank)
-	place(x[lo:hi], k-lo)
-	dst[mid] = x[k]
-	end := k + 1
-	if share := rank - float64(k); share > 0 {
-		place(x[k+1:hi], 0)
-		dst[mid] += share * (x[k+1] - x[k])
-		end++
-	}
-	quantiles(dst[:mid], x, p[:mid], lo, end)
-	quantiles(dst[mid+1:], x, p[mid+1:], k, hi)
-}
-
-// place moves the value of rank k to x[k], smaller ones before and larger ones
-// after it, by Hoare's selection.
-func place(x []float64, k int) {
-	lo, hi := 0, len(x)-1
-	for lo < hi {
-		a, b, c := x[lo], x[(lo+hi)/2], x[hi]
+// place puts the values of the ascending ranks where sorting would. x is the part
+// of the series that starts at rank first.
+func place(x []float64, first int, ranks []int) {
+	for len(ranks) > 0 && len(x) > 1 {
+		a, b, c := x[0], x[len(x)/2], x[len(x)-1]
 		pivot := max(min(a, b), min(max(a, b), c))
-		i, j := lo, hi
-		for i <= j {
-			for x[i] < pivot {
-				i++
-			}
-			for x[j] > pivot {
-				j--
-			}
-			if i <= j {
-				x[i], x[j] = x[j], x[i]
-				i++
-				j--
-			}
+		lower := gather(x, pivot)
+		settled := lower == 0
+		if settled { // the pivot is the least value: gather its copies, which need no order
+			lower = max(1, gather(x, math.Nextafter(pivot, math.Inf(1))))
 		}
-		if j < k {
-			lo = i
+		n := 0
+		for n < len(ranks) && ranks[n] < first+lower {
+			n++
 		}
-		if k < i {
-			hi = j
+		if !settled {
+			place(x[:lower], first, ranks[:n])
 		}
+		x, first, ranks = x[lower:], first+lower, ranks[n:]
 	}
+}
+
+// gather moves the values below limit to the front and counts them. It swaps at
+// every step, since that costs less than a branch that cannot be predicted.
+func gather(x []float64, limit float64) int {
+	n := 0
+	for i, v := range x {
+		x[i], x[n] = x[n], v
+		below := 0
+		if v < limit {
+			below = 1
+		}
+		n += below
+	}
+	return n
 }
