@@ -148,7 +148,7 @@ func (b *body) search(now int64) bool {
 	}
 	hint := breath.Hint{
 		Occupied: b.presence.Presence() == sleep.Present, Hum: b.hum,
-		Recent: b.presence.Pause() < defaultPauseLimit, Noise: b.noise(), Beating: b.beating(),
+		Recent: b.presence.Pause() < defaultPauseLimit, Noise: b.noise(), Heart: b.recoil.rate() / 60,
 	}
 	hint.Moved = hint.Recent && b.movement.Bout().End > last-revised
 	if seconds := b.movement.Steady(); seconds > 0 && b.restless(seconds, hint) {
@@ -193,12 +193,10 @@ func (b *body) probe(from float64) (presence.Cardiac, bool) {
 	level := rhythm.RMS(s.Envelope)
 	return presence.Cardiac{
 		Level: level, Excess: level / b.noise(), Pulse: b.analyser.Pulse(s.Envelope),
-		Beating: b.beating(), Hum: level < humLeft*b.hum,
-		Lock:    rhythm.Lock(s.Envelope, s.Beats) * math.Sqrt(float64(len(s.Envelope))),
+		Beating: !math.IsNaN(b.recoil.rate()), Hum: level < humLeft*b.hum,
+		Lock: rhythm.Lock(s.Envelope, s.Beats) * math.Sqrt(float64(len(s.Envelope))),
 	}, true
 }
-
-func (b *body) beating() bool { return !math.IsNaN(b.recoil.rate()) }
 
 // noise returns the RMS that the channel's broadband noise has in the cardiac band.
 func (b *body) noise() float64 {

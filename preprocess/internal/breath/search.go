@@ -32,7 +32,7 @@ const (
 type Hint struct {
 	Occupied bool    // somebody is known to be there
 	Moved    bool    // and has moved since the last breath
-	Beating  bool    // heartbeats are being found in the signal
+	Heart    float64 // Hz of the beats that are being found in the signal, or NaN
 	Recent   bool    // the pause is still short, so that breathing is likelier than not
 	Noise    float64 // the RMS of the sensor's own noise in the cardiac band
 	Hum      float64 // the range of the hum that has been taken out
@@ -68,7 +68,7 @@ func (f *Finder) asBefore(s rhythm.Stretch, w rhythm.Wave, hint Hint) rhythm.Wav
 	if hint.Moved {
 		high, least = fasterMoved/f.period, weakestMoved*f.usual
 	}
-	tooFast := w.Hz > high && w.Swing < f.usual/2
+	tooFast := w.Hz > high && (w.Swing < f.usual/2 || w.Contrast < plainContrast)
 	if tooFast && w.Contrast > plainContrast {
 		f.faint = max(f.faint, w.Swing)
 	}
@@ -122,7 +122,7 @@ func (f *Finder) dim(s rhythm.Stretch, w rhythm.Wave, hint Hint) bool {
 	if f.Known() && (!hint.Recent || w.Swing < dimShare*f.usual*min(1, fast/f.fast)) {
 		return false
 	}
-	return w.Contrast > dimContrast && (hint.Beating || f.analyser.Pulse(s.Envelope) > dimPulse)
+	return w.Contrast > dimContrast && !(w.Hz > 0.65*hint.Heart) && (hint.Heart > 0 || f.analyser.Pulse(s.Envelope) > dimPulse)
 }
 
 // strongest returns the strongest wave that is not the heartbeat.

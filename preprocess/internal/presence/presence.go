@@ -60,7 +60,7 @@ type Tracker struct {
 	since  float64 // when state began
 	now    float64
 
-	pause, from float64 // its length so far, and its start
+	pause, from      float64 // its length so far, and its start
 	stirred          float64 // when movement last ended a pause
 	boutEnd          float64
 	boutEnds         bool    // the present bout began early enough to end the pause

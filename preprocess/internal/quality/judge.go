@@ -52,6 +52,7 @@ type Judge struct {
 
 	missing, flat, overloaded, unclipped int  // ticks in a row
 	pinned                               bool // the flat line began at the extreme of a movement
+	clipped bool
 	leadsOff                             bool
 }
 
@@ -93,10 +94,13 @@ func (j *Judge) Step(t *Tick, scene Scene) sleep.Quality {
 	j.unclipped = count(j.unclipped, !j.clips(s))
 	j.overloaded = count(j.overloaded, j.unclipped == 0 || j.overloaded > 0 && j.unclipped < spanTicks/2)
 
+	atRail := t.low == s.low && t.atLow > 2 || t.high == s.high && t.atHigh > 2
+	j.clipped = j.overloaded >= overloadTicks || j.overloaded > 0 && (j.clipped || atRail && !scene.Moving && !j.Pinned())
+
 	switch {
 	case j.flat >= FlatTicks && !j.Pinned():
 		return sleep.Flat
-	case j.overloaded >= overloadTicks, j.overloaded > 0 && !scene.Moving:
+	case j.clipped:
 		return sleep.Clipped
 	case !scene.Vacated && j.far(s.low, offsetRanges) && s.high-s.low < shrunkShare*j.swing && !j.Pinned():
 		return sleep.Offset
