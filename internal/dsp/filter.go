@@ -139,4 +139,16 @@ func (s section) response(omega float64) complex128 {
 		(1 + z*(complex(s.a1, 0)+z*complex(s.a2, 0)))
 }
 
+// FinitePrefix returns how many samples of x come before its first gap.
+func FinitePrefix(x []float64) int {
+	i := 0
+	for i+4 <= len(x) && finite((x[i]+x[i+1])+(x[i+2]+x[i+3])) {
+		i += 4
+	}
+	for i < len(x) && finite(x[i]) {
+		i++
+	}
+	return i
+}
+
 func finite(x float64) bool { return x*0 == 0 }

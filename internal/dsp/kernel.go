@@ -4,7 +4,7 @@ import "math"
 
 const (
 	kernelReach = 8    // periods of the slower rate on each side
-	kernelBeta  = 5.9  // Kaiser's parameter for a stop band just over 60 dB down
+	kernelBeta  = 5.6  // Kaiser's parameter for a stop band just over 60 dB down
 	phaseBits   = 8    // 256 positions a period: the rounding is 60 dB down at a tenth of the rate
 	ratioSlack  = 0.01 // how far a rate may drift before the kernel is made anew
 )
@@ -35,7 +35,7 @@ func newKernel(ratio float64) *kernel {
 		for i := range row {
 			d := float64(i-k.half+1) - float64(phase)/float64(phases)
 			u := d / float64(k.half)
-			row[i] = sinc(d/stretch) * besselI0(kernelBeta*math.Sqrt(1-u*u))
+			row[i] = sinc(d/stretch) * (besselI0(kernelBeta*math.Sqrt(1-u*u)) - 1) // reaches zero at the ends
 			sum += row[i]
 		}
 		for i := range row {

@@ -73,12 +73,49 @@ func (r *Resampler) drain(dst []float64, final bool) []float64 {
 		if !r.kernel.suits(ratio) {
 			r.kernel = newKernel(ratio)
 		}
+		if len(r.spans) == 1 {
+			dst = r.drainInStep(dst, s)
+		}
 		var done bool
 		if dst, done = r.drainSpan(dst, s, end, final); !done {
 			return dst
 		}
 		r.spans = r.spans[:copy(r.spans, r.spans[1:])]
 	}
+}
+
+// drainInStep is a fast path for an input rate that is a whole multiple of the
+// output's, where every output falls on an input sample. It gives what drainSpan
+// would, and stops at the first sample that needs more care.
+func (r *Resampler) drainInStep(dst []float64, s span) []float64 {
+	ratio := s.rate / r.rate
+	step := int64(ratio)
+	if s.start != 0 || float64(step) != ratio {
+		return dst
+	}
+	k, row := r.kernel, r.kernel.row(0)
+	from := r.next*step - int64(k.half) + 1
+	if from < r.floor {
+		return dst
+	}
+	x, before := r.held[from-r.first:], len(dst)
+	if step == 1 {
+		x = x[:max(len(x)-k.half, 0)]
+		x = x[min(k.half-1, len(x)):]
+		dst = append(dst, x[:FinitePrefix(x)]...)
+	} else {
+		for ; len(x) >= len(row); x = x[step:] {
+			y := dotEven(row, x)
+			if !finite(y) {
+				break
+			}
+			dst = append(dst, y)
+		}
+	}
+	if n := int64(len(dst) - before); n > 0 {
+		r.next, r.floor = r.next+n, from+(n-1)*step
+	}
+	return dst
 }
 
 // drainSpan appends the output that lies before input sample end, and reports
@@ -106,7 +143,11 @@ func (r *Resampler) drainSpan(dst []float64, s span, end int64, final bool) (_ [
 		if x := r.held[at-r.first]; phase == 0 && ratio == 1 {
 			y = x
 		} else if from == r.floor && at+int64(k.half) < have && finite(x) {
-			y = dot(k.row(phase), r.held[from-r.first:])
+			if window := r.held[from-r.first:]; phase == 0 {
+				y = dotEven(k.row(0), window)
+			} else {
+				y = dot(k.row(phase), window)
+			}
 		}
 		if !finite(y) {
 			y = k.atEdge(r.held[r.floor-r.first:], int(at-r.floor), phase)
@@ -126,4 +167,18 @@ func dot(a, b []float64) float64 {
 		s3 += a[i] * b[i]
 	}
 	return (s0 + s1) + (s2 + s3)
+}
+
+// dotEven is dot for row 0 of a kernel, which is symmetric about the last weight
+// of its first half and ends in a zero.
+func dotEven(row, x []float64) float64 {
+	half := len(row) / 2
+	left, right := row[:half], x[half-1:][:half]
+	x = x[:half]
+	s0, s1 := left[half-1]*right[0], left[0]*(x[0]+right[half-1])
+	for i, j := 2, half-3; i < len(left) && j >= 0; i, j = i+2, j-2 {
+		s0 += left[i-1] * (x[i-1] + right[j+1])
+		s1 += left[i] * (x[i] + right[j])
+	}
+	return s0 + s1
 }

@@ -6,7 +6,6 @@ import (
 	"github.com/mjibson/go-dsp/fft"
 	"github.com/mjibson/go-dsp/spectral"
 	"github.com/mjibson/go-dsp/window"
-	"gonum.org/v1/gonum/dsp/fourier"
 	"gonum.org/v1/gonum/floats"
 )
 
@@ -26,7 +25,7 @@ func Boxcar(n int) []float64 { return window.Rectangular(n) }
 type Spectrum struct {
 	rate    float64
 	taper   Taper
-	fft     *fourier.FFT
+	fft     *realFFT
 	weights []float64 // the taper at the last segment's length
 	energy  float64   // of weights
 	padded  []float64
@@ -38,7 +37,7 @@ type Spectrum struct {
 func NewSpectrum(n int, rate float64, taper Taper) *Spectrum {
 	size := 1 << bits.Len(uint(max(n, 2)-1))
 	return &Spectrum{
-		rate: rate, taper: taper, fft: fourier.NewFFT(size),
+		rate: rate, taper: taper, fft: newRealFFT(size),
 		padded: make([]float64, size), coeffs: make([]complex128, size/2+1),
 	}
 }

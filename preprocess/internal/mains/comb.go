@@ -1,6 +1,9 @@
 package mains
 
-import "math"
+import (
+	"math"
+	"math/cmplx"
+)
 
 const (
 	harmonics = 7
@@ -173,7 +176,10 @@ func (c *comb) compare(found float64) {
 }
 
 func (c *comb) tune() {
+	perHz := 2 * math.Pi / c.rate
+	fundamental, harmonic := cmplx.Rect(1, c.freq*perHz), complex(1, 0)
 	for k := range c.notches {
+		harmonic *= fundamental
 		n := &c.notches[k]
 		if !n.on {
 			continue
@@ -183,9 +189,8 @@ func (c *comb) tune() {
 			// A narrow notch is slow to settle, so it starts wide and closes.
 			width = max(c.alias(k)*narrowShare, narrowest, min(0.6/n.age, wide/2, c.alias(k)/2))
 		}
-		perHz := 2 * math.Pi / c.rate
-		radius := math.Exp(-width * perHz)
-		sin, cos := math.Sincos(float64(k+1) * c.freq * perHz)
+		radius := (2 - width*perHz) / (2 + width*perHz)
+		sin, cos := imag(harmonic), real(harmonic)
 		d := float64(k+1) * probeStep * perHz
 		if c.alias(k) < lowestFold {
 			d = 0 // it answers too slowly to steer by

@@ -97,10 +97,14 @@ func (c *comb) phasors(window []float64) (out [harmonics]complex128) {
 	for k := range twiceCos {
 		twiceCos[k] = 2 * math.Cos(2*math.Pi*float64(k+1)*c.freq/c.rate)
 	}
-	for _, x := range c.tapered {
-		for k := range twiceCos {
-			s1[k], s2[k] = x-s2[k]+twiceCos[k]*s1[k], s1[k]
+	for k := 0; k < harmonics; k += 2 { // two at a time, as each waits on its own feedback
+		j := min(k+1, harmonics-1)
+		var p1, p2, q1, q2 float64
+		p, q := twiceCos[k], twiceCos[j]
+		for _, x := range c.tapered {
+			p1, p2, q1, q2 = x-p2+p*p1, p1, x-q2+q*q1, q1
 		}
+		s1[k], s2[k], s1[j], s2[j] = p1, p2, q1, q2
 	}
 	turns := c.phase + c.freq*float64(c.filled)/c.rate
 	for k := range out {

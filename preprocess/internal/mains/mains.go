@@ -20,8 +20,9 @@ const (
 	windowLeast   = 128 // samples: at low rates hum folds in among the signal and needs finer bins
 	tickSeconds   = 0.2 // between corrections of the frequency
 	coastSeconds  = 0.1 // the longest gap that the hum's phase is carried across
-	eagerLooks    = 8   // windows in a row that are looked at after a change; then every third
-	patience      = 4   // looks without the line before the comb is taken out
+	eagerLooks    = 8   // windows in a row that are looked at after a change; then one in lookEvery
+	lookEvery     = 4
+	patience      = 3   // looks without the line before the comb is taken out
 	rateSlack     = 0.1 // a greater change of rate is another device, not a better measure of this one
 )
 
@@ -63,7 +64,7 @@ func (c *Canceller) Process(dst, src []float64, rate float64) {
 		}
 	}
 	for len(src) > 0 {
-		n := finitePrefix(src[:min(len(src), c.size-len(c.window))])
+		n := dsp.FinitePrefix(src[:min(len(src), c.size-len(c.window))])
 		if n == 0 {
 			n, dst[0] = 1, math.NaN()
 			c.bridge()
@@ -105,10 +106,10 @@ func (c *Canceller) bridge() {
 func (c *Canceller) gapIsLong() bool { return float64(c.gap) > coastSeconds*c.rate }
 
 func (c *Canceller) endWindow() {
-	if c.lost < c.size/4 && (c.windows < eagerLooks || c.windows%3 == 0) {
+	if c.lost < c.size/4 && (c.windows < eagerLooks || c.windows%lookEvery == 0) {
 		c.look()
 	}
-	if c.windows++; c.windows == eagerLooks+3 {
+	if c.windows++; c.windows == eagerLooks+lookEvery {
 		c.windows = eagerLooks
 	}
 	c.window, c.lost = c.window[:0], 0
@@ -133,14 +134,5 @@ func (c *Canceller) look() {
 	}
 }
 
-func finitePrefix(x []float64) int {
-	for i, v := range x {
-		if v*0 != 0 {
-			return i
-		}
-	}
-	return len(x)
-}
-
 // fold returns the frequency at which freq appears when sampled at rate.
-func fold(freq, rate float64) float64 { return math.Abs(freq - rate*math.Round(freq/rate)) }
+func fold(freq, rate float64) float64 { return math.Abs(freq - rate*math.RoundToEven(freq/rate)) }

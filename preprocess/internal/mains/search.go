@@ -56,13 +56,13 @@ func (s spectrum) lineNear(nominal float64) line {
 	if fold(l.freq, s.rate) < lowestFold || math.Abs(l.freq/nominal-1) > tolerance+s.resolution/nominal/2 {
 		return line{}
 	}
-	l.height = top / s.around(l.freq, peak)
+	l.height = top / s.around(l.freq, peak, top/heightToKeep)
 	return l
 }
 
 // around returns the greatest power near bin peak that the hum of freq, or the
-// slow part of the signal, does not explain.
-func (s spectrum) around(freq float64, peak int) float64 {
+// slow part of the signal, does not explain. It stops at the first above tooHigh.
+func (s spectrum) around(freq float64, peak int, tooHigh float64) float64 {
 	var explained [harmonics]float64
 	for k := range explained {
 		explained[k] = fold(float64(k+1)*freq, s.rate)
@@ -70,7 +70,7 @@ func (s spectrum) around(freq float64, peak int) float64 {
 	lobe, most, bins := lobeWidth*s.resolution, 0.0, 0
 	// Where harmonics crowd the neighbourhood, it widens until enough of it is free.
 	enough := int(2 * (aroundWidth - lobeWidth) * s.resolution / s.step)
-	for d := 1; bins < enough && d < len(s.power); d++ {
+	for d := 1; bins < enough && most < tooHigh && d < len(s.power); d++ {
 	side:
 		for _, i := range [2]int{peak - d, peak + d} {
 			f := fold(float64(i)*s.step, s.rate)

@@ -21,7 +21,7 @@ const (
 	historySeconds = 10
 	history        = (historySeconds + 1) * Rate
 	capacity       = history + 100*stride
-	lead           = 5 * stride // of silence before the first sample
+	preamble       = 5 * stride // of silence before the first sample
 )
 
 // trace holds the recent signal, filtered and not, and picks the candidates from it.
@@ -51,8 +51,8 @@ type candidate struct {
 
 func newTrace() trace {
 	return trace{
-		raw: make([]float64, lead, capacity), band: make([]float64, lead, capacity),
-		first: -lead, missing: longGap,
+		raw: make([]float64, preamble, capacity), band: make([]float64, preamble, capacity),
+		first: -preamble, missing: longGap,
 	}
 }
 
