@@ -4,7 +4,7 @@ import "math"
 
 const (
 	kernelReach = 8    // periods of the slower rate on each side
-	kernelBeta  = 5.6  // Kaiser's parameter for a stop band just over 60 dB down
+	kernelBeta  = 6.2  // Kaiser's parameter for a stop band just over 60 dB down
 	phaseBits   = 8    // 256 positions a period: the rounding is 60 dB down at a tenth of the rate
 	ratioSlack  = 0.01 // how far a rate may drift before the kernel is made anew
 )

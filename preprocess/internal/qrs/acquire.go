@@ -64,7 +64,7 @@ func acquireIn(t *trace, cs []candidate, former *heart, now float64) *heart {
 		if seed == nil {
 			return nil
 		}
-		if h := gather(t, cs, seed).heart(t, seed, former, valley, now); h != nil {
+		if h := gather(t, cs, seed).heart(t, former, valley, now); h != nil {
 			return h
 		}
 		below = seed.size * (1 - 1e-6) // its equals, in a made signal, would fare no better
@@ -75,9 +75,10 @@ func acquireIn(t *trace, cs []candidate, former *heart, now float64) *heart {
 // rhythm is the candidates that stand out, seen from one of them.
 type rhythm struct {
 	alike, strangers int
-	model            shape   // summed over the alike
-	level, distance  float64 // likewise
-	last             float64 // time
+	model            shape      // summed over the alike
+	level, distance  float64    // likewise
+	last             float64    // time
+	latest           *candidate // of the alike
 	intervals        []float64
 }
 
@@ -102,7 +103,7 @@ func gather(t *trace, cs []candidate, seed *candidate) *rhythm {
 		r.last, at = c.time, t.deflection(c, model.sign())
 		t.shapeAt(&s, at)
 		if d := distance(s.dot(&model), c.size/seed.size); d < alikeWithin && t.likeQRS(at) {
-			r.alike, r.level, r.distance = r.alike+1, r.level+c.size, r.distance+d
+			r.latest, r.alike, r.level, r.distance = c, r.alike+1, r.level+c.size, r.distance+d
 			for j := range s {
 				r.model[j] += s[j]
 			}
@@ -117,7 +118,7 @@ func gather(t *trace, cs []candidate, seed *candidate) *rhythm {
 }
 
 // heart returns the heart behind r, or nil if chance could have made it.
-func (r *rhythm) heart(t *trace, seed *candidate, former *heart, valley, now float64) *heart {
+func (r *rhythm) heart(t *trace, former *heart, valley, now float64) *heart {
 	if r.alike < leastBeats || len(r.intervals) < leastBeats-1 {
 		return nil
 	}
@@ -132,7 +133,7 @@ func (r *rhythm) heart(t *trace, seed *candidate, former *heart, valley, now flo
 		evidence += formerEvidence * match(r.model.dot(&former.model), r.level/former.level)
 	}
 	stopped := now-r.last > 2*usual+shortestWait
-	if evidence < leastEvidence || uneven > chanceUneven*0.7 || usual > longestInterval || stopped || t.crest(seed, usual) < leastCrest {
+	if evidence < leastEvidence || uneven > chanceUneven*0.7 || usual > longestInterval || stopped || t.crest(r.latest, usual) < leastCrest {
 		return nil
 	}
 	return newHeart(r.model, r.level, valley, usual)

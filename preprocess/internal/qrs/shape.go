@@ -91,12 +91,12 @@ func (t *trace) likeQRS(i int) bool {
 	return step < 0.7*(hi-lo) && height > 0.04*(hi-lo) && rough < 4*height
 }
 
-// crest returns the deflection of c over the mean one in the given seconds around it.
+// crest returns the deflection of c over the mean one in the given seconds before it.
 func (t *trace) crest(c *candidate, seconds float64) float64 {
-	i, half := t.deflection(c, 0), int(seconds*Rate/2)
-	around, sum := t.band[max(i-half, 0):min(i+half, len(t.band))], 0.0
-	for _, v := range around {
+	i := t.deflection(c, 0)
+	before, sum := t.band[max(i-int(seconds*Rate), 0):i], 0.0
+	for _, v := range before {
 		sum += math.Abs(v)
 	}
-	return math.Abs(t.band[i]) * float64(len(around)) / sum
+	return math.Abs(t.band[i]) * float64(len(before)) / sum
 }

@@ -39,6 +39,7 @@ type option struct {
 	shape    shape
 	peak     float64 // time of its main deflection
 	match    float64 // with the model in shape and size, 0 to 1
+	kin      float64 // the same, but high also at another size if the shape is very close
 	score    float64
 	best     float64 // score of the best run that starts with it
 }
@@ -112,12 +113,14 @@ func (h *heart) measure(t *trace, o *option) {
 	}
 	i := t.deflection(&o.candidate, h.model.sign())
 	t.shapeAt(&o.shape, i)
-	o.measured, o.peak, o.match = true, t.timeAt(i), match(o.shape.dot(&h.model), o.size/h.level)
+	correlation := o.shape.dot(&h.model)
+	o.measured, o.peak, o.match = true, t.timeAt(i), match(correlation, o.size/h.level)
+	o.kin = max(o.match, match(2*correlation-1, 1))
 
 	// Being larger than a beat is no sign of being one.
 	noise := clamp(h.rival, valleyNoise*h.background(), mostNoise*h.background())
 	overNoise := noiseWeight * math.Log(min(o.size, 1.5*h.level)/(evenNoise*noise))
-	o.score = min(sizeWeight*math.Log(o.size/(evenSize*h.level)), overNoise, mostForSize) + matchWeight*o.match
+	o.score = min(sizeWeight*math.Log(o.size/(evenSize*h.level)), overNoise, mostForSize) + matchWeight*(o.match+o.kin)/2
 }
 
 // link scores b as the beat after a.
@@ -139,7 +142,7 @@ func (h *heart) link(a, b *option) float64 {
 		if a.size < b.size {
 			smaller = a
 		}
-		score -= waveWeight * min(2*near, 1) * (1 - smaller.match) * (1.3 - 1/ratio(a.size, b.size))
+		score -= waveWeight * min(2*near, 1) * (1 - smaller.kin) * (1.3 - 1/ratio(a.size, b.size))
 	}
 	return score
 }
