@@ -70,13 +70,16 @@ func (w *waveform) push(samples []float64, rate float64, loss sleep.Quality) []f
 		}
 	}
 	w.tick.Add(w.scratch)
-	w.canceller.Process(w.scratch, w.scratch, rate)
-	w.samples.compact()
-	w.samples.items = w.resampler.Process(w.samples.items, w.scratch, rate)
+	w.canceller.Process(w.scratch, rate, w.resample)
 	if w.count += int64(n); int64(n) == room {
 		w.closeTick()
 	}
 	return samples[n:]
+}
+
+func (w *waveform) resample(clean []float64, rate float64) {
+	w.samples.compact()
+	w.samples.items = w.resampler.Process(w.samples.items, clean, rate)
 }
 
 func (w *waveform) closeTick() {
@@ -85,6 +88,7 @@ func (w *waveform) closeTick() {
 }
 
 func (w *waveform) flush() {
+	w.canceller.Flush(w.resample)
 	w.samples.items = w.resampler.Flush(w.samples.items)
 	w.closeTick()
 }

@@ -3,6 +3,7 @@ package mains
 import (
 	"math"
 	"math/cmplx"
+	"slices"
 )
 
 const (
@@ -68,6 +69,22 @@ func newComb(l line, rate float64, window []float64) *comb {
 	c.outSlope, c.slopeSq, c.outputSq = 0, 0, 0
 	c.review(window)
 	return c
+}
+
+// cleanFromBothEnds takes the hum out of x without disturbing the comb. Each half is
+// taken from a pass that had the other half to settle on.
+func (c *comb) cleanFromBothEnds(x []float64) {
+	pass := func(x []float64) {
+		fresh := *c
+		fresh.prime(x[0])
+		fresh.filter(x, make([]float64, len(x)))
+	}
+	backwards := slices.Clone(x)
+	slices.Reverse(backwards)
+	pass(backwards)
+	slices.Reverse(backwards)
+	pass(x)
+	copy(x[:len(x)/2], backwards)
 }
 
 // alias returns where notch k, that of harmonic k+1, sits.
@@ -166,12 +183,13 @@ func (c *comb) steer() {
 // compare retunes the comb if the spectrum keeps showing the hum elsewhere. Where
 // aliases cross, steering can end with the notch of a harmonic on the fundamental.
 func (c *comb) compare(found float64) {
-	const lasting = 0.08 // Hz
+	const lasting = 0.06 // Hz
 	if c.rate-2*c.alias(0) < 2*crowding {
 		return // the spectrum cannot part the line from its mirror image
 	}
-	if c.astray += (found - c.freq - c.astray) / 3; math.Abs(c.astray) > lasting {
-		c.freq, c.astray = found, 0
+	// There the spectrum errs too, to and fro, so only the mean of several looks counts.
+	if c.astray += (found - c.freq - c.astray) / 5; math.Abs(c.astray) > lasting {
+		c.freq, c.astray = c.freq+1.5*c.astray, 0
 	}
 }
 

@@ -10,8 +10,8 @@ import (
 // A harmonic is present if its phasor keeps step with the fundamental from one
 // look to the next. Its wander is near 0 if so, and about 1 for any other signal.
 const (
-	wanderMemory = 10   // looks
-	wanderToAdd  = 0.25 // once that many have been seen, and less in proportion before
+	wanderMemory = 5    // looks
+	wanderToAdd  = 0.25 // once twice that many have been seen, and less in proportion before
 	wanderToDrop = 0.6
 	benefitLooks = 6    // for which a clear notch stays in without evidence
 	negligible   = 1e-5 // of the fundamental's power
@@ -27,7 +27,7 @@ type evidence struct {
 
 // review switches notches in and out on the evidence of the window that just ended.
 func (c *comb) review(window []float64) {
-	weight := 1 / float64(max(c.reviews, 1))
+	weight := 1 / float64(min(max(c.reviews-1, 1), wanderMemory)) // the first windows go to finding the frequency
 	for k, phasor := range c.phasors(window) {
 		e := &c.notches[k].evidence
 		if sum := abs2(phasor) + abs2(e.phasor); sum > 0 {
@@ -44,7 +44,7 @@ func (c *comb) review(window []float64) {
 		}
 		n.on = wanted
 	}
-	c.reviews = min(c.reviews+1, wanderMemory)
+	c.reviews = min(c.reviews+1, 2*wanderMemory)
 	c.tune()
 }
 
@@ -58,13 +58,13 @@ func (c *comb) wanted(k int) bool {
 		if share > 1 {
 			return false // what outweighs the fundamental is more likely steady breathing
 		}
-	case c.crowded(k) && (c.clear(k) || share > 100*negligible), c.clear(k) && c.reviews < benefitLooks:
+	case c.crowded(k) && k < 5 && (c.clear(k) || share > 100*negligible), c.clear(k) && !c.crowded(k) && c.reviews < benefitLooks:
 		return true
 	}
 	if n.on {
 		return n.wander < wanderToDrop
 	}
-	return n.wander < wanderToAdd*float64(c.reviews)/wanderMemory
+	return n.wander < wanderToAdd*float64(c.reviews)/(2*wanderMemory)
 }
 
 // crowded reports whether a look cannot tell harmonic k+1 from another, or from its
@@ -109,9 +109,41 @@ func (c *comb) phasors(window []float64) (out [harmonics]complex128) {
 	turns := c.phase + c.freq*float64(c.filled)/c.rate
 	for k := range out {
 		h := 2 * math.Pi * float64(k+1)
-		out[k] = (complex(s1[k], 0)*cmplx.Rect(1, h*c.freq/c.rate) - complex(s2[k], 0)) * cmplx.Rect(1, -h*turns)
+		step := math.Remainder(h*c.freq/c.rate, 2*math.Pi) // radians a sample
+		z := complex(s1[k], 0)*cmplx.Rect(1, step) - complex(s2[k], 0)
+		if c.alias(k) >= slowestAlias && c.alias(k) < lowestFold {
+			z = unmirror(z, step, len(window))
+		}
+		out[k] = z * cmplx.Rect(1, -h*turns)
 	}
 	return out
+}
+
+// unmirror corrects the phasor z of a wave of only a cycle or so in a window of n.
+// Its mirror image at the negative frequency, and the loss of the mean, scale the
+// parts that are even and odd about the window's centre differently.
+func unmirror(z complex128, step float64, n int) complex128 {
+	sinc := func(x float64) float64 { return math.Sin(math.Pi*x+1e-9) / (math.Pi*x + 1e-9) }
+	hann := func(x float64) float64 { return sinc(x) + (sinc(x-1)+sinc(x+1))/2 }
+	cycles, toEnd := step*float64(n)/(2*math.Pi), cmplx.Rect(1, step*float64(n+1)/2)
+	even, odd := 1+hann(2*cycles)-2*sinc(cycles)*hann(cycles), 1-hann(2*cycles)
+	z /= toEnd
+	return complex(real(z)/even, imag(z)/odd) * toEnd
+}
+
+// unsettled returns the lowest alias that is as slow as breathing and may still be in the output, or 0.
+func (c *comb) unsettled() float64 {
+	const settling = 10 // seconds that a narrow notch needs
+	lowest := 0.0
+	for k := 1; k < harmonics; k++ {
+		n, alias := &c.notches[k], c.alias(k)
+		share := n.power / c.notches[0].power
+		open := n.on && n.age < settling || !n.on && c.reviews < 2*wanderMemory && share > negligible && share <= 1
+		if open && alias >= slowestAlias && alias < lowestFold && (lowest == 0 || alias < lowest) {
+			lowest = alias
+		}
+	}
+	return lowest
 }
 
 func abs2(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }

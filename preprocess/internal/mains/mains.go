@@ -11,6 +11,7 @@ package mains
 
 import (
 	"math"
+	"slices"
 
 	"cradled/internal/dsp"
 )
@@ -20,14 +21,14 @@ const (
 	windowLeast   = 128 // samples: at low rates hum folds in among the signal and needs finer bins
 	tickSeconds   = 0.2 // between corrections of the frequency
 	coastSeconds  = 0.1 // the longest gap that the hum's phase is carried across
-	eagerLooks    = 8   // windows in a row that are looked at after a change; then one in lookEvery
+	eagerLooks    = 10  // windows in a row that are looked at after a change; then one in lookEvery
 	lookEvery     = 4
 	patience      = 3   // looks without the line before the comb is taken out
 	rateSlack     = 0.1 // a greater change of rate is another device, not a better measure of this one
 )
 
-// Canceller removes the hum from one channel. It adds no delay, and its output
-// does not depend on how the input is cut into blocks.
+// Canceller removes the hum from one channel. It holds back the first second and
+// delays nothing after that. Its output does not depend on how the input is cut into blocks.
 type Canceller struct {
 	nominal []float64 // Hz
 	rate    float64   // Hz, as when the buffers were sized
@@ -39,11 +40,17 @@ type Canceller struct {
 	spectrum *dsp.Spectrum
 	power    []float64
 
+	opening  bool    // the first window is not out yet
+	heldRate float64 // Hz, of what is held of it
+
 	comb   *comb // nil while there is no hum
 	misses int
 	gap    int     // length of the present run of missing samples
 	last   float64 // the latest input that was not missing
 }
+
+// Sink receives clean samples at rate Hz. They are only valid during the call.
+type Sink func(x []float64, rate float64)
 
 // New returns a canceller for mains of hz, which is 50, 60, or 0 for either.
 func New(hz int) *Canceller {
@@ -53,40 +60,91 @@ func New(hz int) *Canceller {
 	return &Canceller{nominal: []float64{float64(hz)}}
 }
 
-// Process writes src, sampled at rate Hz, less its hum to dst, which must be at
-// least as long and may be src itself. Missing samples stay NaN.
-func (c *Canceller) Process(dst, src []float64, rate float64) {
-	if len(src) > 0 && !(math.Abs(rate/c.rate-1) < rateSlack) {
+// Process takes samples at rate Hz and passes them to emit less their hum,
+// overwriting x. Missing samples stay NaN.
+func (c *Canceller) Process(x []float64, rate float64, emit Sink) {
+	if len(x) == 0 {
+		return
+	}
+	if rate != c.heldRate {
+		c.Flush(emit)
+	}
+	if !(math.Abs(rate/c.rate-1) < rateSlack) {
 		size := max(int(rate*windowSeconds), windowLeast)
 		*c = Canceller{
-			nominal: c.nominal, rate: rate, size: size,
+			nominal: c.nominal, rate: rate, size: size, opening: rate >= windowLeast/windowSeconds,
 			window: make([]float64, 0, size), spectrum: dsp.NewSpectrum(size, rate, dsp.Hann),
 		}
 	}
-	for len(src) > 0 {
-		n := dsp.FinitePrefix(src[:min(len(src), c.size-len(c.window))])
+	x = c.open(x, rate, emit)
+	for rest := x; len(rest) > 0; {
+		n := dsp.FinitePrefix(rest[:min(len(rest), c.size-len(c.window))])
 		if n == 0 {
-			n, dst[0] = 1, math.NaN()
+			n, rest[0] = 1, math.NaN()
 			c.bridge()
 		} else {
-			c.clean(dst[:n], src[:n])
+			c.clean(rest[:n])
 		}
 		if len(c.window) == c.size {
 			c.endWindow()
 		}
-		dst, src = dst[n:], src[n:]
+		rest = rest[n:]
+	}
+	emit(x, rate)
+}
+
+// Flush passes on what is held of the first second.
+func (c *Canceller) Flush(emit Sink) {
+	if c.opening && len(c.window) > 0 {
+		c.opening = false
+		emit(slices.Clone(c.window), c.heldRate)
 	}
 }
 
-func (c *Canceller) clean(dst, src []float64) {
-	c.window = append(c.window, src...)
-	if c.comb != nil && c.gapIsLong() {
-		c.comb.prime(src[0])
+// Folded returns the frequency, in Hz, of the slowest harmonic that folds down among
+// the breaths and is not yet either removed or found absent. It is 0 if there is none.
+func (c *Canceller) Folded() float64 {
+	if c.comb == nil {
+		return 0
 	}
-	c.gap, c.last = 0, src[len(src)-1]
-	copy(dst, src)
+	return c.comb.unsettled()
+}
+
+// open holds back the first window of signal, so that even that loses its hum, and
+// returns the part of x that comes after it. A gap ends the wait.
+func (c *Canceller) open(x []float64, rate float64, emit Sink) []float64 {
+	for c.opening && len(x) > 0 {
+		n := dsp.FinitePrefix(x[:min(len(x), c.size-len(c.window))])
+		switch {
+		case n > 0:
+			c.window, c.last, c.heldRate, x = append(c.window, x[:n]...), x[n-1], rate, x[n:]
+		case len(c.window) > 0:
+			c.Flush(emit)
+		default:
+			x[0] = math.NaN()
+			emit(x[:1], rate)
+			x = x[1:]
+		}
+		if len(c.window) == c.size {
+			held := slices.Clone(c.window)
+			if c.endWindow(); c.comb != nil {
+				c.comb.cleanFromBothEnds(held)
+			}
+			c.opening = false
+			emit(held, rate)
+		}
+	}
+	return x
+}
+
+func (c *Canceller) clean(x []float64) {
+	c.window = append(c.window, x...)
+	if c.comb != nil && c.gapIsLong() {
+		c.comb.prime(x[0])
+	}
+	c.gap, c.last = 0, x[len(x)-1]
 	if c.comb != nil {
-		c.comb.process(dst)
+		c.comb.process(x)
 	}
 }
 

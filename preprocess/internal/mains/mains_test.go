@@ -39,9 +39,14 @@ func hum(n int, rate, freq, drift float64, amplitudes ...float64) []float64 {
 	return x
 }
 
-func cancel(hz int, x []float64, rate float64) []float64 {
-	y := make([]float64, len(x))
-	New(hz).Process(y, x, rate)
+func cancel(hz int, x []float64, rate float64) []float64 { return cancelInBlocks(hz, x, rate, len(x)) }
+
+func cancelInBlocks(hz int, x []float64, rate float64, size int) (y []float64) {
+	c, emit := New(hz), func(clean []float64, _ float64) { y = append(y, clean...) }
+	for block := range slices.Chunk(slices.Clone(x), size) {
+		c.Process(block, rate, emit)
+	}
+	c.Flush(emit)
 	return y
 }
 
@@ -109,6 +114,21 @@ func TestAliasAmongTheBreathsGoesAndTheyStay(t *testing.T) {
 	}
 }
 
+func TestFoldedHarmonicIsToldOfUntilItIsGone(t *testing.T) {
+	for _, freq := range []float64{50.08, 50.2, 49.6} {
+		c, x, second := New(0), hum(40*200, 200, freq, 0, 10, 2, 3, 1), 0
+		for block := range slices.Chunk(x, 200) {
+			c.Process(block, 200, func(y []float64, _ float64) {
+				told := c.Folded() > 0
+				if len(y) > 0 && (!told && floats.Norm(y, math.Inf(1)) > 0.3 && second > 1 || told && second > 20) {
+					t.Errorf("%g Hz at %d s: %.2f is left, Folded is %.2f", freq, second, floats.Norm(y, math.Inf(1)), c.Folded())
+				}
+			})
+			second++
+		}
+	}
+}
+
 func TestLocksWithinTwoSeconds(t *testing.T) {
 	for _, rate := range []float64{226, 250, 360, 1000} {
 		for _, freq := range []float64{49.5, 50.1, 60.5} {
@@ -118,6 +138,36 @@ func TestLocksWithinTwoSeconds(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestFirstSecondIsCleanToo(t *testing.T) {
+	signal := body(250, 2)[:500]
+	x := append([]float64{math.NaN(), math.NaN()}, sum(signal, hum(500, 250, 60.5, 0, 10, 2, 2))...)
+	if worst := floats.Distance(cancel(0, x, 250)[2:], signal, math.Inf(1)); worst > 0.3 {
+		t.Errorf("off by %g", worst)
+	}
+}
+
+func TestEverySampleComesOutOnceAtItsRate(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		var in, out [][2]float64
+		c, emit := New(0), func(x []float64, rate float64) {
+			for _, v := range x {
+				out = append(out, [2]float64{v, rate})
+			}
+		}
+		for range rapid.IntRange(0, 8).Draw(t, "blocks") {
+			rate := rapid.SampledFrom([]float64{200, 200, 203, 50, 500}).Draw(t, "rate")
+			x := slices.Repeat([]float64{rapid.SampledFrom([]float64{1, 2, math.NaN()}).Draw(t, "level")}, rapid.IntRange(0, 300).Draw(t, "n"))
+			for _, v := range x {
+				in = append(in, [2]float64{v, rate})
+			}
+			c.Process(x, rate, emit)
+		}
+		if c.Flush(emit); !slices.EqualFunc(in, out, func(a, b [2]float64) bool { return floats.Same(a[:], b[:]) }) {
+			t.Fatalf("%d samples in, %d others out", len(in), len(out))
+		}
+	})
 }
 
 func TestSignalWithoutHumPassesUntouched(t *testing.T) {
@@ -173,10 +223,8 @@ func TestGainOffsetAndBlocksChangeNothing(t *testing.T) {
 		offset := rapid.Float64Range(-1e4, 1e4).Draw(t, "offset") * gain
 		y := floats.ScaleTo(make([]float64, len(x)), gain, x)
 		floats.AddConst(offset, y)
-		whole, c := cancel(0, y, 250), New(0)
-		for block := range slices.Chunk(y, rapid.IntRange(1, 600).Draw(t, "block")) {
-			c.Process(block, block, 250)
-		}
+		whole := cancel(0, y, 250)
+		y = cancelInBlocks(0, y, 250, rapid.IntRange(1, 600).Draw(t, "block"))
 		if !floats.Same(y, whole) {
 			t.Fatal("block cuts changed the output")
 		}
@@ -196,7 +244,8 @@ func BenchmarkCanceller(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			c, y := New(0), make([]float64, len(x))
 			for b.Loop() {
-				c.Process(y, x, 200)
+				copy(y, x)
+				c.Process(y, 200, func([]float64, float64) {})
 			}
 			b.ReportMetric(float64(b.Elapsed())/float64(b.N*len(x)), "ns/sample")
 		})

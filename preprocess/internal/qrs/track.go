@@ -117,6 +117,12 @@ func (h *heart) measure(t *trace, o *option) {
 	o.measured, o.peak, o.match = true, t.timeAt(i), match(correlation, o.size/h.level)
 	o.kin = max(o.match, match(2*correlation-1, 1))
 
+	// Hum or a change of level makes a deflection at the edge of a gap.
+	const edge = 0.04 // seconds
+	if o.match < 0.5 && t.missingWithin(o.peak-edge, o.peak+edge) > edge/4 {
+		o.score = math.Inf(-1)
+		return
+	}
 	// Being larger than a beat is no sign of being one.
 	noise := clamp(h.rival, valleyNoise*h.background(), mostNoise*h.background())
 	overNoise := noiseWeight * math.Log(min(o.size, 1.5*h.level)/(evenNoise*noise))
