@@ -31,7 +31,7 @@ func (s *stream) run(ctx context.Context) {
 	// While batches flow they stand in for the timer, which then wakes nobody.
 	timer := time.NewTimer(tickEvery)
 	defer timer.Stop()
-	s.ticked = s.began
+	s.ticked, s.trustFrom = s.began, s.began.Add(startGrace)
 	for {
 		select {
 		case <-ctx.Done():
@@ -73,18 +73,13 @@ func (s *stream) tick(now time.Time) {
 	// If this goroutine was held up, the ports' may have been too. Let them
 	// read what is waiting before any silence is believed.
 	stalled := now.Sub(s.ticked) > 4*tickEvery
-	if s.ticked = now; stalled {
+	if s.ticked = now; stalled && now.After(s.trustFrom) {
 		s.trustFrom = now.Add(tickEvery)
 	}
 	if now.Before(s.trustFrom) {
 		return
 	}
-	if s.origin.Load() == nil {
-		if now.Sub(s.began) < startGrace {
-			return
-		}
-		s.origin.Store(&s.began)
-	}
+	s.origin.CompareAndSwap(nil, &s.began)
 	seconds := now.Sub(*s.origin.Load()).Seconds()
 	for i, t := range s.tracks {
 		if len(t.batches) == 0 {

@@ -23,6 +23,8 @@ const Unpaced = math.MaxFloat64
 
 const (
 	defaultBurst = 40 * time.Millisecond
+	// bootTime is the quiet before the first line, by which a reader knows it to be whole.
+	bootTime = 250 * time.Millisecond
 	// liveSpeed is the highest Speed at which a board, like a real one, loses what nobody reads.
 	liveSpeed = 2
 	maxUnsent = 32 << 10 // bytes
@@ -69,6 +71,7 @@ type Board struct {
 	port     sensor.Port
 	term     *terminal
 	firmware firmware
+	booted   bool
 	unsent   []byte
 	noise    *rand.ChaCha8
 }
@@ -111,6 +114,10 @@ func (b *Board) ServeAt(ctx context.Context, source Source, speed float64) error
 	var due float64 // samples
 	for last := time.Now(); ctx.Err() == nil; {
 		heard := b.listen() && b.firmware.streaming()
+		if heard && !b.booted && b.port.Protocol == "text" {
+			pause(ctx, bootTime)
+		}
+		b.booted = b.booted || heard
 		now := time.Now()
 		if started && (heard || live) {
 			due += min(now.Sub(last).Seconds()*b.cfg.Rate*speed, math.MaxInt32)

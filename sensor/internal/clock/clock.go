@@ -177,7 +177,8 @@ func (c *Clock) issue(missing int64, frames []wire.Frame) {
 // observe learns from the lag of the frames just issued.
 func (c *Clock) observe(now float64) {
 	c.started = true
-	if c.surplus > replayAhead && c.lag(now) < -replayAhead {
+	starting := c.pace.bins == 0
+	if c.surplus > replayAhead && (starting || c.lag(now) < -replayAhead) {
 		c.replay = true
 	}
 	if c.replay {
@@ -185,6 +186,9 @@ func (c *Clock) observe(now float64) {
 		c.lead = c.time - now
 		c.pace = newPace(c.pace.nominal)
 		return
+	}
+	if starting && c.lag(now) < 0 {
+		c.lead = c.time - now // a backlog from before the port was opened is no reason to steer
 	}
 	c.pace.observe(now, c.lag(now), c.spacing)
 	if behind := c.pace.floor(); behind > maxBehind {

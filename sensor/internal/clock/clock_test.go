@@ -253,6 +253,22 @@ func TestLateFramesDoNotPushTimeAhead(t *testing.T) {
 	})
 }
 
+func TestBacklogAtTheStartDoesNotBendTheRate(t *testing.T) {
+	for _, backlog := range []float64{0.5, 1.5, 2.5, 4, 20} {
+		r := &rig{last: 200}
+		c := New(200, r.receive)
+		for left := int(backlog * 200); left > 0; left -= 400 {
+			c.Push(1, make([]wire.Frame, min(left, 400)), 0)
+		}
+		for now := 1.125; now < 300; now += 0.125 {
+			c.Push(now, make([]wire.Frame, 25), 0)
+		}
+		if r.changes != 0 || c.Replay() {
+			t.Errorf("after a backlog of %v s: %d changes of rate, replay %v", backlog, r.changes, c.Replay())
+		}
+	}
+}
+
 func TestSilenceIsFilledAsItGoes(t *testing.T) {
 	for _, seconds := range []float64{12.5, 20, 600} {
 		r := &rig{nominal: 200, rate: steady(200), every: 0.125, lose: span{10, math.Inf(1)}}

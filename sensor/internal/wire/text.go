@@ -56,6 +56,9 @@ func (d *textDecoder) Wrap() int      { return d.counter.wrap() }
 func (d *textDecoder) Problem() error { return d.problem }
 
 func (d *textDecoder) Decode(frames []Frame, p []byte) []Frame {
+	if len(p) == 0 && d.lines == 0 && len(d.pending) == 0 {
+		d.lines = 2 // after a quiet start the first line is whole
+	}
 	for {
 		piece, rest, ended := bytes.Cut(p, []byte{'\n'})
 		if d.tooLong = d.tooLong || len(d.pending)+len(piece) > maxLine; d.tooLong {
@@ -78,9 +81,10 @@ func (d *textDecoder) Decode(frames []Frame, p []byte) []Frame {
 // endLine holds back the first line, of which the start may have gone by before
 // the port was opened. It counts only if it is as full as the second.
 func (d *textDecoder) endLine(frames []Frame, text []byte) []Frame {
+	text = bytes.TrimPrefix(text, []byte("\uFEFF"))
 	switch d.lines++; d.lines {
 	case 1:
-		d.first = bytes.Clone(bytes.TrimPrefix(text, []byte("\uFEFF")))
+		d.first = bytes.Clone(text)
 		return frames
 	case 2:
 		var first, second line

@@ -43,7 +43,7 @@ type Setup struct {
 
 // Decoder turns the bytes of one connection into frames, however they are cut.
 type Decoder interface {
-	// Decode appends the frames that p completes.
+	// Decode appends the frames that p completes. An empty p says that the line is quiet.
 	Decode(frames []Frame, p []byte) []Frame
 	// Wrap is the modulus of the frame counter, or 0 if none is known.
 	Wrap() int

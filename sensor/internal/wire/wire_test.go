@@ -207,6 +207,14 @@ func TestText(t *testing.T) {
 	}
 }
 
+func TestFirstLineAfterAQuietStartIsWhole(t *testing.T) {
+	decoder := text().NewDecoder(numbered(1, 2))
+	decoder.Decode(nil, nil)
+	if got := show(decoder.Decode(nil, []byte("9,1\n10,2\n"))); got != "9/1 10/2" {
+		t.Errorf("got %s", got)
+	}
+}
+
 // script is a board that gives set replies to set commands.
 type script struct {
 	replies map[string]string
