@@ -180,8 +180,12 @@ func (w *window) plot(title, class string, rate func(*sleep.Epoch) *float64) (pa
 
 // happenings has a lane each for alarms, pauses in breathing, and movement.
 func (w *window) happenings(alarms []alarmRow) panel {
-	p := panel{Title: "Events", Height: 3 * laneHeight}
-	for i, label := range []string{"Alarms", "Pauses", "Moving"} {
+	lanes := []string{"Alarms", "Pauses", "Moving"}
+	if !slices.ContainsFunc(w.epochs, func(e sleep.Epoch) bool { return e.MovementSeconds != nil || e.BreathingRate != nil }) {
+		lanes = lanes[:1] // empty lanes would say that there were none, where nothing could tell
+	}
+	p := panel{Title: "Events", Height: len(lanes) * laneHeight}
+	for i, label := range lanes {
 		p.Rules = append(p.Rules, rule{(float64(i) + 0.5) * laneHeight, label})
 	}
 	for _, a := range alarms {

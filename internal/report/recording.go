@@ -38,14 +38,14 @@ func WriteRecording(out io.Writer, r Recording) error {
 	periods := summary.Periods(r.Epochs, c.zone)
 
 	for i, day := range summary.Days(r.Epochs, own, start, end.Add(-time.Second)) {
-		w := window{from: day.Start, to: slices.MinFunc([]time.Time{day.End, end}, time.Time.Compare), clock: c}
+		w := window{from: day.Start, to: earlier(day.End, end), clock: c}
 		w.epochs = within(r.Epochs, w.from, w.to)
 		for _, e := range r.Events {
 			if e.Start.Before(w.to) && !e.End.Before(w.from) {
 				w.events = append(w.events, e)
 			}
 		}
-		s := w.sheet(withPeriods(day, periods), w.epochs)
+		s := w.sheet(withPeriods(day, periods, r.Epochs), w.epochs)
 		s.Heading = fmt.Sprintf("%s from %s", minutes(w.to.Sub(w.from).Minutes()), w.from.In(c.zone).Format("15:04 on "+longDate))
 		if c.elapsed {
 			s.Heading = fmt.Sprintf("Day %d of the recording, %s", i+1, minutes(w.to.Sub(w.from).Minutes()))
@@ -56,13 +56,19 @@ func WriteRecording(out io.Writer, r Recording) error {
 }
 
 // withPeriods replaces what a day has taken from its zone's idea of night.
-func withPeriods(day summary.Day, periods []summary.Period) summary.Day {
+// A recording is taken as one night: a waking between two periods counts too.
+func withPeriods(day summary.Day, periods []summary.Period, epochs []sleep.Epoch) summary.Day {
 	day.NightMinutes, day.NapMinutes, day.Naps, day.Periods = nil, nil, nil, nil
 	wakings := 0
-	for _, p := range periods {
-		if !p.Start.Before(day.Start) && p.Start.Before(day.End) {
-			day.Periods = append(day.Periods, p)
-			wakings += p.Wakings
+	awake := func(e sleep.Epoch) bool { return e.Stage == sleep.Wake || e.Stage == sleep.StageAbsent }
+	for i, p := range periods {
+		if p.Start.Before(day.Start) || !p.Start.Before(day.End) {
+			continue
+		}
+		day.Periods = append(day.Periods, p)
+		wakings += p.Wakings
+		if i > 0 && slices.ContainsFunc(within(epochs, periods[i-1].End, p.Start), awake) {
+			wakings++
 		}
 	}
 	if day.Wakings != nil {

@@ -165,6 +165,32 @@ func TestARateBreaksWhereUnknownAndKeepsItsDips(t *testing.T) {
 	}
 }
 
+func TestTheRecentChartBeginsWithTheRecord(t *testing.T) {
+	var s stored
+	now := s.add(time.Date(2026, 1, 5, 18, 0, 0, 0, time.UTC), 9*time.Hour, sleep.Quiet, 120)
+	for _, want := range []struct {
+		after time.Duration
+		hours float64
+		note  string
+	}{{0, 9, "Nothing was recorded before 20:00."}, {18 * time.Hour, 24, ""}} {
+		sheet, err := LoadRecent(t.Context(), &s, helsinki(t), now.Add(want.after))
+		if err != nil || sheet.Chart.Seconds != 3600*want.hours || sheet.Note != want.note {
+			t.Errorf("want %+v: %+v, %v", want, sheet, err)
+		}
+	}
+}
+
+func TestARecordingCountsAWakingBetweenPeriods(t *testing.T) {
+	var s stored
+	next := s.add(time.Time{}, time.Hour, sleep.Quiet, 0)
+	s.add(s.add(next, time.Hour, sleep.Wake, 0), time.Hour, sleep.Quiet, 0)
+	var out strings.Builder
+	if err := WriteRecording(&out, Recording{Epochs: s.epochs}); err != nil || strings.Contains(out.String(), "Pauses") {
+		t.Errorf("%v, or a lane for pauses without a breathing signal", err)
+	}
+	says(t, out.String(), "Wakings 1 ", "02:00 – 03:00 Sleep 1 h 00 min")
+}
+
 func TestAFailingStoreIsAnError(t *testing.T) {
 	s := &stored{err: errors.New("malformed")}
 	_, dayErr := LoadRecent(t.Context(), s, helsinki(t), time.Now())

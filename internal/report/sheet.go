@@ -23,6 +23,7 @@ type Sheet struct {
 	bed Bed
 
 	Heading      string
+	Note         string
 	Date         string // of the figures, as 2026-12-20
 	FiguresTitle string // if the figures cover another time than the chart
 	Empty        bool   // nothing was recorded
@@ -47,42 +48,62 @@ type window struct {
 // LoadDay reads the calendar day that holds t.
 func LoadDay(ctx context.Context, src Source, bed Bed, t time.Time) (*Sheet, error) {
 	from, to := summary.Bounds(t, bed.Zone)
-	s, err := load(ctx, src, bed, from, to, t)
+	w := window{from: from, to: to, clock: clock{zone: bed.Zone}}
+	day, epochs, err := w.load(ctx, src, bed, t)
 	if err != nil {
 		return nil, err
 	}
-	s.Heading = t.In(bed.Zone).Format(longDate)
+	s := w.sheet(day, epochs)
+	s.bed, s.Heading = bed, t.In(bed.Zone).Format(longDate)
 	return s, nil
 }
 
-// LoadRecent reads the 24 hours up to now, with the figures of today.
+// LoadRecent reads the 24 hours up to now, with the figures of today. Where the
+// record begins much later, so does the chart, and says so.
 func LoadRecent(ctx context.Context, src Source, bed Bed, now time.Time) (*Sheet, error) {
-	s, err := load(ctx, src, bed, now.Add(-24*time.Hour), now, now)
+	w := window{from: now.Add(-24 * time.Hour), to: now, clock: clock{zone: bed.Zone}}
+	day, epochs, err := w.load(ctx, src, bed, now)
 	if err != nil {
 		return nil, err
 	}
-	s.Heading, s.FiguresTitle = "Last 24 hours", "Today, since midnight"
+	var note string
+	if len(w.epochs) > 0 {
+		first := w.epochs[0].Start
+		if alarms := w.alarms(); len(alarms) > 0 {
+			first = earlier(first, alarms[0].start)
+		}
+		if first.Sub(w.from) > time.Hour {
+			note = "Nothing was recorded before " + first.In(bed.Zone).Format("15:04") + "."
+			w.from = earlier(first, now.Add(-time.Hour))
+		}
+	}
+	s := w.sheet(day, epochs)
+	s.bed, s.Heading, s.Note, s.FiguresTitle = bed, "Last 24 hours", note, "Today, since midnight"
 	return s, nil
 }
 
-// load charts the time from from up to to, and gives the figures of the day that holds t.
-func load(ctx context.Context, src Source, bed Bed, from, to, t time.Time) (*Sheet, error) {
+// load fills the window, and returns the figures and the epochs of the day that holds t.
+func (w *window) load(ctx context.Context, src Source, bed Bed, t time.Time) (day summary.Day, _ []sleep.Epoch, _ error) {
 	start, end := summary.Bounds(t, bed.Zone)
-	first := slices.MinFunc([]time.Time{from, start.Add(-summary.Margin)}, time.Time.Compare)
-	epochs, err := src.Epochs(ctx, bed.ID, first, end.Add(summary.Margin))
+	epochs, err := src.Epochs(ctx, bed.ID, earlier(w.from, start.Add(-summary.Margin)), end.Add(summary.Margin))
 	if err != nil {
-		return nil, fmt.Errorf("read epochs: %w", err)
+		return day, nil, fmt.Errorf("read epochs: %w", err)
 	}
-	w := window{from: from, to: to, clock: clock{zone: bed.Zone}, epochs: within(epochs, from, to)}
-	if w.events, err = src.Events(ctx, bed.ID, from, to); err != nil {
-		return nil, fmt.Errorf("read events: %w", err)
+	w.epochs = within(epochs, w.from, w.to)
+	if w.events, err = src.Events(ctx, bed.ID, w.from, w.to); err != nil {
+		return day, nil, fmt.Errorf("read events: %w", err)
 	}
-	if w.alerts, err = src.Alerts(ctx, bed.ID, from, to); err != nil {
-		return nil, fmt.Errorf("read alerts: %w", err)
+	if w.alerts, err = src.Alerts(ctx, bed.ID, w.from, w.to); err != nil {
+		return day, nil, fmt.Errorf("read alerts: %w", err)
 	}
-	s := w.sheet(summary.Days(epochs, bed.Zone, start, end)[0], within(epochs, start, end))
-	s.bed = bed
-	return s, nil
+	return summary.Days(epochs, bed.Zone, start, end)[0], within(epochs, start, end), nil
+}
+
+func earlier(a, b time.Time) time.Time {
+	if b.Before(a) {
+		return b
+	}
+	return a
 }
 
 // sheet charts the window, beside the figures of a day and its epochs.

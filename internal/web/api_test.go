@@ -42,6 +42,7 @@ func TestEpochRanges(t *testing.T) {
 		"from=2026-03-02&to=2026-03-03":                          60,
 		"to=2026-03-02":                                          60,
 		"from=1772400600000&to=1772400660000":                    2,
+		"from=2026-03-01T16:00:00Z&to=2026-03-08":                120, // read in pieces, with a border in the middle
 		"from=2026-02-01&to=2026-02-08":                          0,
 	} {
 		got := decode[[]sleep.Epoch](t, get(h, "/api/v1/beds/cot1/epochs?"+query), 200)

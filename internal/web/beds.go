@@ -19,6 +19,9 @@ const (
 	longestEvents = 31 * day
 )
 
+// epochsAtOnce is how much of a long range is held in memory.
+const epochsAtOnce = 6 * time.Hour
+
 // beds returns every bed's state, with nothing old in it.
 func (s *Server) beds() []sleep.State {
 	beds := orEmpty(slices.Clone(s.cfg.Live.Beds()))
@@ -85,11 +88,19 @@ func (s *Server) getEpochs(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	epochs, err := s.cfg.History.Epochs(r.Context(), bed.Bed, from, to)
-	if err != nil {
-		return fmt.Errorf("read epochs: %w", err)
+	list := listWriter{w: w}
+	for ; from.Before(to); from = from.Add(epochsAtOnce) {
+		epochs, err := s.cfg.History.Epochs(r.Context(), bed.Bed, from, from.Add(min(epochsAtOnce, to.Sub(from))))
+		if err != nil {
+			return list.abandon(fmt.Errorf("read epochs: %w", err))
+		}
+		for _, e := range epochs {
+			if err := list.add(e); err != nil {
+				return list.abandon(err)
+			}
+		}
 	}
-	writeJSON(w, http.StatusOK, orEmpty(epochs))
+	list.end()
 	return nil
 }
 

@@ -118,7 +118,7 @@ func daemonStopped(t *testing.T, browser context.Context) {
 	p.await(shows("#offline", "No connection"))
 	p.check(`!/128|36|Quiet sleep|Occupied|Good|disturb/.test(["#now", "#heart", "#breathing"].map(s => document.querySelector(s).innerText))`)
 	p.check(countTones)
-	p.check("(now => Date.now = () => now() + 20000)(Date.now)") // it has been gone for long
+	p.check("(now => performance.now = () => now() + 20000)(performance.now.bind(performance))") // it has been gone for long
 	p.await("tones > 0")
 
 	web.Listen = strings.Trim(strings.TrimPrefix(url, "http:"), "/")
@@ -186,6 +186,23 @@ func aWard(t *testing.T, browser context.Context) {
 	p.check(shows(".banner.high", "No breathing: Room 150 (gw150)") + "&& !" + shows("canvas", ""))
 	p.click(".banner.high button")
 	p.await("!" + shows(".banner.high", ""))
+
+	f.change(func() { // many warnings at once, beside an emergency
+		f.acked, f.beds[1].Alerts = nil, []sleep.Alert{apnoea("a2")}
+		for i := 10; i < 20; i++ {
+			warning := apnoea(fmt.Sprint("w", i))
+			warning.Kind, warning.Priority = sleep.SensorLost, sleep.Medium
+			f.beds[i].Alerts = []sleep.Alert{warning}
+		}
+	})
+	p.await(shows(".banner.medium", "10 warnings"))
+	p.click("#alarms .banner.medium button")
+	p.await("!" + shows(".banner.medium", ""))
+	f.change(func() {
+		if len(f.acked) != 10 || slices.Contains(f.acked, "gw1/cot a2") {
+			t.Errorf("acknowledged %v", f.acked)
+		}
+	})
 }
 
 func history(t *testing.T, browser context.Context) {

@@ -56,6 +56,43 @@ func writeJSON(w http.ResponseWriter, code int, value any) {
 	_, _ = w.Write(append(text, '\n')) // fails only if the client has gone
 }
 
+// listWriter writes a JSON list an item at a time.
+type listWriter struct {
+	w     http.ResponseWriter
+	begun bool
+}
+
+func (l *listWriter) add(item any) error {
+	text, err := json.Marshal(item)
+	if err != nil {
+		return err
+	}
+	lead := ","
+	if !l.begun {
+		l.w.Header().Set("Content-Type", "application/json")
+		lead, l.begun = "[", true
+	}
+	_, err = fmt.Fprintf(l.w, "%s%s", lead, text)
+	return err
+}
+
+func (l *listWriter) end() {
+	if l.begun {
+		fmt.Fprintln(l.w, "]")
+	} else {
+		writeJSON(l.w, http.StatusOK, []any{})
+	}
+}
+
+// abandon returns err if it can still be sent. Otherwise it breaks the
+// connection, so that half a list is not taken for a whole one.
+func (l *listWriter) abandon(err error) error {
+	if l.begun {
+		panic(http.ErrAbortHandler)
+	}
+	return err
+}
+
 // query lets only a few requests at a time read the history, which bounds the
 // memory and the processor time that they can take from the beds.
 func (s *Server) query(next endpoint) endpoint {

@@ -1,10 +1,14 @@
 // The banners: one for each open alert, on whichever bed.
 
-import { reasonOf, request } from "./api.js";
+import { Refusal, reasonOf, request } from "./api.js";
 import { find, setIcon, setText, showList } from "./dom.js";
-import { PRIORITIES, addressOf, clock, fullNameOf, standing } from "./words.js";
+import { PRIORITIES, addressOf, clock, fullNameOf, standing, titleOf } from "./words.js";
 
 /** @import {Alert, Bed} from "./types.js" */
+
+/** @typedef {{key: string, alerts: Alert[], address: string, title: string, message: string, details: string[]}} Banner */
+
+const MOST_WARNINGS = 3;
 
 /**
  * Ranks an alert: by priority, then unanswered before answered, then ongoing before over.
@@ -38,42 +42,83 @@ export function showAlarms(beds, shown, lost) {
     .filter(({ bed, alert }) => bed === shown || (alert.state === "raised" && alert.priority !== "low"))
     .sort((a, b) => rank(b.alert) - rank(a.alert) || Date.parse(a.alert.since) - Date.parse(b.alert.since));
 
-  showList(find("#alarms"), "#alarm-template", open, ({ alert }) => alert.id, (banner, { bed, alert }) => {
-    const raised = alert.state === "raised";
-    banner.className = `banner ${alert.priority} ${alert.state} ${alert.ongoing ? "ongoing" : "over"}`;
-    setIcon(banner, alert.priority);
-    find("a", banner).setAttribute("href", addressOf(bed));
-    setText(find("strong", banner), beds.length > 1 ? `${standing(alert)}: ${fullNameOf(bed)}` : standing(alert));
-    setText(find(".message", banner), alert.message);
-
-    if (!raised) delete banner.dataset.failure;
-    const details = [PRIORITIES[alert.priority], `${alert.ongoing ? "since" : "at"} ${clock(alert.since, bed.time_zone)}`];
-    if (!raised) details.push("acknowledged");
-    if (lost) details.push("last known");
-    setText(find(".detail", banner), banner.dataset.failure ?? details.join(" · "));
-
-    const button = find("button", banner);
-    button.hidden = !raised || lost;
-    button.onclick = () => acknowledge(banner, alert);
+  // A failing broker raises a warning at every bed. They must not bury an emergency.
+  const warnings = open.filter(({ bed, alert }) => bed !== shown && alert.priority === "medium");
+  const folded = new Set(warnings.length > MOST_WARNINGS ? warnings : []);
+  const banners = open.flatMap((item) => {
+    if (!folded.has(item)) return [bannerOf(item.bed, item.alert, beds.length > 1)];
+    return item === warnings[0] ? [bannerOfAll(warnings.map(({ alert }) => alert))] : [];
   });
-  const first = open.find(({ alert }) => alert.priority !== "low");
-  return first && standing(first.alert);
+  showList(find("#alarms"), "#alarm-template", banners, (b) => b.key, (element, b) => fill(element, b, lost));
+  return banners.find((b) => b.alerts[0].priority !== "low")?.title;
 }
 
 /**
- * The banner changes only once the server says that the alert has.
- * @param {HTMLElement} banner
+ * @param {Bed} bed
  * @param {Alert} alert
+ * @param {boolean} named whether there are other beds
+ * @returns {Banner}
  */
-async function acknowledge(banner, alert) {
-  const button = find("button", banner);
+function bannerOf(bed, alert, named) {
+  const details = [PRIORITIES[alert.priority], `${alert.ongoing ? "since" : "at"} ${clock(alert.since, bed.time_zone)}`];
+  return {
+    key: alert.id,
+    alerts: [alert],
+    address: addressOf(bed),
+    title: named ? `${standing(alert)}: ${fullNameOf(bed)}` : standing(alert),
+    message: alert.message,
+    details: alert.state === "raised" ? details : [...details, "acknowledged"],
+  };
+}
+
+/**
+ * @param {Alert[]} alerts
+ * @returns {Banner}
+ */
+function bannerOfAll(alerts) {
+  const message = `${[...new Set(alerts.map(titleOf))].join(", ")}.`;
+  return { key: "", alerts, address: "#", title: `${alerts.length} warnings`, message, details: ["See the tiles"] };
+}
+
+/**
+ * @param {HTMLElement} element
+ * @param {Banner} banner
+ * @param {boolean} lost
+ */
+function fill(element, { alerts, address, title, message, details }, lost) {
+  const { priority, state, ongoing } = alerts[0];
+  element.className = `banner ${priority} ${state} ${ongoing ? "ongoing" : "over"}`;
+  setIcon(element, priority);
+  find("a", element).setAttribute("href", address);
+  setText(find("strong", element), title);
+  setText(find(".message", element), message);
+  if (state !== "raised") delete element.dataset.failure;
+  setText(find(".detail", element), element.dataset.failure ?? (lost ? [...details, "last known"] : details).join(" · "));
+
+  const button = find("button", element);
+  button.hidden = state !== "raised" || lost;
+  setText(button, priority === "low" ? "OK" : alerts.length > 1 ? "Acknowledge these" : "Acknowledge");
+  button.onclick = () => acknowledge(element, alerts);
+}
+
+/**
+ * The banner changes only once the server says that its alerts have.
+ * @param {HTMLElement} element
+ * @param {Alert[]} alerts
+ */
+async function acknowledge(element, alerts) {
+  const button = find("button", element);
   button.toggleAttribute("disabled", true);
-  delete banner.dataset.failure;
+  delete element.dataset.failure;
   try {
-    await request(`api/v1/alerts/${encodeURIComponent(alert.id)}/ack`, "POST");
+    for (const { id } of alerts) {
+      await request(`api/v1/alerts/${encodeURIComponent(id)}/ack`, "POST").catch((error) => {
+        if (!(error instanceof Refusal && error.status === 404)) throw error; // or it has cleared meanwhile
+      });
+    }
     setTimeout(() => button.removeAttribute("disabled"), 2000);
   } catch (error) {
-    banner.dataset.failure = `Not acknowledged: ${reasonOf(error)}.`;
+    element.dataset.failure = `Not acknowledged: ${reasonOf(error)}.`;
     button.removeAttribute("disabled");
   }
 }

@@ -101,7 +101,7 @@ async function stage(id, label) {
   const note = find("#actions p");
   try {
     await request(`api/v1/actions/${encodeURIComponent(id)}`, "POST");
-    setText(note, `${label}: under way. It can take up to a minute to show.`);
+    setText(note, `${label}: under way. The alert comes within half a minute.`);
   } catch (error) {
     setText(note, `${label}: ${reasonOf(error)}.`);
   }

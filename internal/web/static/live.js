@@ -38,13 +38,8 @@ export class Live {
     document.addEventListener("visibilitychange", () => this.#check());
   }
 
-  /** The milliseconds since the last event, or since the page was opened. */
-  get silence() {
-    return since(this.#heard);
-  }
-
   get lost() {
-    return this.silence > STALE_MS;
+    return since(this.#heard) > STALE_MS;
   }
 
   /**
@@ -87,7 +82,7 @@ export class Live {
   #check() {
     const closed = this.#source?.readyState === EventSource.CLOSED;
     if (closed ? since(this.#tried) > RETRY_MS : this.lost && since(this.#tried) > STALE_MS) this.#connect();
-    if (this.silence > 1500) this.#changed(null);
+    if (since(this.#heard) > 1500) this.#changed(null);
   }
 
   /** Returns the beds, with nothing measured left in them if the stream is lost. */

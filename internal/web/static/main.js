@@ -13,8 +13,9 @@ import { clock, fullNameOf, headline } from "./words.js";
 
 /** @import {Bed, Snapshot} from "./types.js" */
 
-// A lost connection sounds only after this long, so that a restart wakes nobody.
-const LOST_SOUNDS_AFTER_MS = 15000;
+// A lost connection sounds only this long after the page has noticed it, so that
+// neither a restart nor unlocking the phone wakes anybody.
+const LOST_SOUNDS_AFTER_MS = 10000;
 
 const bedView = new BedView();
 const historyView = new HistoryView();
@@ -23,6 +24,7 @@ const sound = new Sound(() => render(null));
 const live = new Live(render);
 let watching = "";
 let silenced = false;
+let lostSince = Infinity;
 
 /**
  * Returns the bed that the address names, or the only one.
@@ -86,7 +88,8 @@ function showLink(zone) {
 /** @param {Bed[]} beds */
 function keepSound(beds) {
   if (!live.lost) silenced = false;
-  const urgency = urgencyOf(beds) ?? (live.silence > LOST_SOUNDS_AFTER_MS ? "medium" : null);
+  lostSince = live.lost ? Math.min(lostSince, performance.now()) : Infinity;
+  const urgency = urgencyOf(beds) ?? (performance.now() - lostSince > LOST_SOUNDS_AFTER_MS ? "medium" : null);
   sound.keep(silenced ? null : urgency);
   find("#unmute").hidden = !sound.blocked;
   find("#chime").hidden = sound.blocked;
