@@ -129,7 +129,7 @@ func (b *builtin) fuse(w *preprocess.Window, o observation) epoch {
 		opinions = append(opinions, breathingEvidence(o.irregularity, b.learned.Breathing))
 	}
 	if o.steps > 0 {
-		opinions = append(opinions, unrestEvidence(o.unrest, o.steps, maturity(w.Age)))
+		opinions = append(opinions, unrestEvidence(o.unrest, o.steps, w.Age))
 	}
 	joint := perStage{1, 1, 1}
 	for _, opinion := range opinions {

@@ -137,6 +137,11 @@ func TestMemory(t *testing.T) {
 	if same, fresh, other := probe(newCot(memory)), probe(newCot(nil)), probe(other); same != sleep.Wake || fresh != sleep.Active || other != sleep.Active {
 		t.Errorf("the same infant is %s, an unknown one %s, a newborn %s", same, fresh, other)
 	}
+	slow.age += 30 * day
+	slow.show(signs{presence: sleep.Absent}, 1)
+	if got := probe(newCot(slow.Memory())); got != sleep.Wake {
+		t.Errorf("with no birth date, after a month's run: %s", got)
+	}
 }
 
 func checkVerdict(t interface{ Fatalf(string, ...any) }, v Verdict) {

@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"math"
 	"time"
+
+	"cradled/sleep"
 )
 
 const (
@@ -60,8 +62,11 @@ func (b baseline) sound() bool {
 	return math.Abs(b.Offset) <= farthest && b.Epochs >= 0 && b.Epochs <= memoryEpochs
 }
 
+// fits reports whether m may be of an infant of this age. Without a birth date every
+// stream starts at the default age, however long the last one ran.
 func (m memory) fits(age time.Duration) bool {
-	return math.Abs(age.Hours()/24-m.AgeDays) <= sameInfantDays
+	days := age.Hours() / 24
+	return math.Abs(days-m.AgeDays) <= sameInfantDays || age == sleep.DefaultAge && m.AgeDays > days
 }
 
 func (b *builtin) Memory() []byte {

@@ -99,19 +99,26 @@ func (n night) stage() (finals, lives []Verdict) {
 
 func (n night) kappas() (final, live float64) {
 	finals, lives := n.stage()
-	return kappa(n.truth, finals), kappa(n.truth, lives)
+	return Kappa(n.truth, stagesOf(finals)), Kappa(n.truth, stagesOf(lives))
 }
 
-// kappa is Cohen's, over the epochs scored as wake, active or quiet.
-func kappa(truth []sleep.Stage, verdicts []Verdict) float64 {
+func stagesOf(verdicts []Verdict) (stages []sleep.Stage) {
+	for _, v := range verdicts {
+		stages = append(stages, v.Stage)
+	}
+	return stages
+}
+
+// Kappa is Cohen's, over the epochs scored as wake, active or quiet.
+func Kappa(truth, given []sleep.Stage) float64 {
 	var n, agreed, chance float64
 	scored, said := map[sleep.Stage]float64{}, map[sleep.Stage]float64{}
-	for i, v := range verdicts[:min(len(truth), len(verdicts))] {
+	for i, stage := range given[:min(len(truth), len(given))] {
 		if slices.Contains(stages[:], truth[i]) {
 			n++
 			scored[truth[i]]++
-			said[v.Stage]++
-			if v.Stage == truth[i] {
+			said[stage]++
+			if stage == truth[i] {
 				agreed++
 			}
 		}

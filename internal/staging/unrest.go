@@ -2,6 +2,7 @@ package staging
 
 import (
 	"math"
+	"time"
 
 	"cradled/preprocess"
 	"cradled/sleep"
@@ -17,6 +18,9 @@ const (
 	stepContrast = math.Ln2 // * steps are twice as large out of quiet sleep
 	stepSpread   = 0.9      // * the SD of the log step within a stage
 	stepWeight   = 0.6      // * under 1, since neighbouring steps share a value
+	// averagedStep is the size of steps between means of 15 s, over that between
+	// single readings like that night's: 0.74 in preterm infants and 0.64 in adults.
+	averagedStep = 0.7
 	// stepLimit caps one step's distance from the baseline, since a sigh or a
 	// startle jolts the heart in quiet sleep too.
 	stepLimit = 1.5
@@ -33,12 +37,16 @@ func (h *heartSteps) take(w *preprocess.Window, usual baseline) (unrest, steps f
 		h.last = 0
 		return 0, 0
 	}
+	norm := usualStep
+	if len(w.Beats) > 0 || len(w.Trend) > 4 { // more than two values a half
+		norm *= averagedStep
+	}
 	for _, rate := range halves(w) {
 		if !(rate > 0) {
 			continue
 		}
 		if h.last > 0 {
-			step := math.Log((math.Abs(math.Log(rate/h.last)) + stepFloor) / usualStep)
+			step := math.Log((math.Abs(math.Log(rate/h.last)) + stepFloor) / norm)
 			unrest += min(max(step-usual.Offset, -stepLimit), stepLimit)
 			steps++
 		}
@@ -74,11 +82,11 @@ func halves(w *preprocess.Window) [2]float64 {
 }
 
 // unrestEvidence compares two normal distributions that lie either side of the
-// baseline. Half of a newborn's sleep is active, and a fifth of an adult's, in
-// whom the contrast is taken to be half as large.
-func unrestEvidence(unrest, steps, maturity float64) perStage {
-	activeShare := mix(0.5, 0.2, maturity)
-	contrast := stepContrast * mix(1, 0.5, maturity)
+// baseline. Half of a newborn's sleep is active, and a fifth of an adult's. The
+// contrast fades out through childhood: the scored adults at hand show none.
+func unrestEvidence(unrest, steps float64, age time.Duration) perStage {
+	activeShare := mix(0.5, 0.2, maturity(age))
+	contrast := stepContrast * (1 - progress(age, year, 18*year))
 	odds := math.Exp(stepWeight * steps * contrast * (unrest - contrast*(0.5-activeShare)) / (stepSpread * stepSpread))
 	return perStage{wake: odds, active: odds, quiet: 1}
 }

@@ -72,7 +72,8 @@ def spikes(ws: list[Window]) -> int:
 
 
 def mattress(ws: list[Window]) -> Named:
-    w, out = ws[-1], {}
+    w = ws[-1]
+    out: Named = {}
     scale, moving, raw = w["Scale"], np.array(w["Moving"]), np.array(w["Mattress"])
     for band in ("LF", "HF"):
         for part, chosen in (("f", ~moving), ("p", moving)):
@@ -188,7 +189,8 @@ def spectrum(t: Array, x: Array) -> Named:
         "hbi_lf_hf": np.log(lf / hf), "hbi_lf_vlf": np.log(lf / vlf),
         "hbi_hf_vlf": np.log(hf / vlf), "nn_vlf": np.log(vlf), "nn_lf": np.log(lf),
         "nn_hf": np.log(hf), "nn_infant": np.log(infant), "nn_vlf_norm": vlf / total,
-        "nn_lf_norm": lf / total, "nn_hf_norm": hf / total, "nn_infant_norm": infant / (total + infant),
+        "nn_lf_norm": lf / total, "nn_hf_norm": hf / total,
+        "nn_infant_norm": infant / (total + infant),
         "nn_peak": np.average(f[near], weights=p[near]), "nn_peak_share": p[near].sum() / p.sum(),
     }
 
@@ -207,7 +209,8 @@ def beats(ws: list[Window]) -> Named:
         out |= prefixed(name + "_dt", distribution(v - np.polyval(np.polyfit(t, v, 1), t)))
     r = np.correlate(x - x.mean(), x - x.mean(), "full")[len(x) - 1:]
     poles = np.roots(np.r_[1, -linalg.solve_toeplitz(r[:8], r[1:9])])
-    pole = max((p for p in poles if p.imag > 0 and np.angle(p) > 0.3e-3 * np.pi * x.mean()), key=abs)
+    lowest = 2 * np.pi * 0.15 * x.mean() / 1e3
+    pole = max((p for p in poles if p.imag > 0 and np.angle(p) > lowest), key=abs)
     rmssd, digits = np.sqrt(np.mean(steps[-len(x):] ** 2)), np.log10(len(long))
     hr = np.array([w["heart_rate"] for w in ws])
     hr_steps, sds = np.diff(np.log(hr)), [marks([w], "Beats").std(ddof=1) for w in ws]
