@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"os"
+	"strings"
 	"testing"
 	"time"
 
@@ -12,8 +13,10 @@ import (
 	"cradled/internal/testkit"
 )
 
+type browser struct{ ctx context.Context }
+
 // startBrowser starts a headless Chromium that lasts as long as the test.
-func startBrowser(t *testing.T) context.Context {
+func startBrowser(t *testing.T) browser {
 	t.Helper()
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(testkit.Tool(t, "chromium")), chromedp.DisableGPU,
@@ -25,12 +28,12 @@ func startBrowser(t *testing.T) context.Context {
 	}
 	allocator, free := chromedp.NewExecAllocator(context.WithoutCancel(t.Context()), options...)
 	t.Cleanup(free)
-	browser, quit := chromedp.NewContext(allocator)
+	ctx, quit := chromedp.NewContext(allocator)
 	t.Cleanup(quit)
-	if err := chromedp.Do(browser); err != nil {
+	if err := chromedp.Do(ctx); err != nil {
 		t.Fatalf("start Chromium: %v", err)
 	}
-	return browser
+	return browser{ctx}
 }
 
 // tab is a window the size of a small phone. A script's error or a breach of the
@@ -40,9 +43,9 @@ type tab struct {
 	ctx context.Context
 }
 
-func openTab(t *testing.T, browser context.Context, url string) tab {
+func (b browser) open(t *testing.T, url string) tab {
 	t.Helper()
-	ctx, shut := chromedp.NewContext(browser, chromedp.WithNewWindow(true))
+	ctx, shut := chromedp.NewContext(b.ctx, chromedp.WithNewWindow(true))
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Minute) // only ends a test that is stuck
 	p := tab{t, ctx}
 	p.do(chromedp.EmulateViewport(320, 640))
@@ -55,7 +58,15 @@ func openTab(t *testing.T, browser context.Context, url string) tab {
 			}
 		}
 	}()
-	t.Cleanup(func() { shut(); cancel(); <-done })
+	t.Cleanup(func() {
+		if t.Failed() {
+			text, _ := chromedp.Run(ctx, chromedp.Evaluate[string]("document.body.innerText"))
+			t.Logf("The page says: %s", strings.Join(strings.Fields(text), " "))
+		}
+		shut()
+		cancel()
+		<-done
+	})
 	p.do(chromedp.Navigate(url))
 	return p
 }
@@ -81,11 +92,11 @@ func (p tab) holds(expression string) bool {
 func (p tab) check(expression string) {
 	p.Helper()
 	if !p.holds(expression) {
-		text, _ := chromedp.Run(p.ctx, chromedp.Evaluate[string]("document.body.innerText"))
-		p.Errorf("not true: %s\nThe page says:\n%s", expression, text)
+		p.Errorf("not true: %s", expression)
 	}
 }
 
+// await is for whatever is live, which a stalled machine may blank for a moment.
 func (p tab) await(expression string) {
 	p.Helper()
 	// The page itself waits between tries, which spares a busy machine.

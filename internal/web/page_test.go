@@ -1,7 +1,6 @@
 package web
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -20,8 +19,8 @@ import (
 )
 
 func TestPage(t *testing.T) {
-	browser := startBrowser(t)
-	for name, test := range map[string]func(*testing.T, context.Context){
+	b := startBrowser(t)
+	for name, test := range map[string]func(*testing.T, browser){
 		"live updates":       liveUpdates,
 		"an alarm":           anAlarm,
 		"the daemon stopped": daemonStopped,
@@ -31,24 +30,24 @@ func TestPage(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			test(t, browser)
+			test(t, b)
 		})
 	}
 }
 
-func liveUpdates(t *testing.T, browser context.Context) {
+func liveUpdates(t *testing.T, b browser) {
 	const name = `<img src=x onerror=alert(1)>Väinö`
 	f := newFake(asleep("cot1", name))
 	f.beds[0].Simulated = true
 	var staged atomic.Bool
 	url, _ := f.serve(t, config.Web{}, Action{"pause", "Stage a pause", func() { staged.Store(true) }})
-	p := openTab(t, browser, url)
+	p := b.open(t, url)
 	p.await(shows("#heart", "128"))
 	for selector, text := range map[string]string{
 		"h1": name, "#simulated": "Simulated", "#stage": "Quiet sleep", "#stage-time": "for 12 min", "#hush": "Do not disturb",
 		"#breathing": "36", "#slept": "5 h 12 min", "#presence": "Occupied", "footer": "not a medical device",
 	} {
-		p.check(shows(selector, text))
+		p.await(shows(selector, text))
 	}
 	p.check(`!document.querySelector("img") && ` + fitsWidth)
 	testkit.Eventually(t, "the traces", func() bool {
@@ -59,30 +58,30 @@ func liveUpdates(t *testing.T, browser context.Context) {
 	testkit.Eventually(t, "the action", staged.Load)
 
 	f.change(func() {
-		b := &f.beds[0]
-		b.Stage, b.DoNotDisturb, b.HeartRate = sleep.Wake, false, new(151.0)
-		b.BreathingRate, b.Reasons.BreathingRate = nil, sleep.Moving
+		bed := &f.beds[0]
+		bed.Stage, bed.DoNotDisturb, bed.HeartRate = sleep.Wake, false, new(151.0)
+		bed.BreathingRate, bed.Reasons.BreathingRate = nil, sleep.Moving
 		f.health = Health{Store: Store{Error: "disk full"}, Notifiers: []Outlet{{Name: "phone", Error: "token refused"}}}
 	})
-	p.await(shows("#heart", "151") + "&&" + shows("#problems", "disk full"))
-	p.check(shows("#stage", "Awake") + "&&" + shows("#breathing", "hidden by movement") + "&& !" + shows("#breathing", "36"))
-	p.check(shows("#problems", "not getting through to phone") + "&& !" + shows("#hush", ""))
+	p.await(shows("#heart", "151") + "&&" + shows("#problems", "Disk full"))
+	p.await(shows("#stage", "Awake") + "&&" + shows("#breathing", "hidden by movement") + "&& !" + shows("#breathing", "36"))
+	p.await(shows("#problems", "not getting through to phone") + "&& !" + shows("#hush", ""))
 
 	f.change(func() { f.beds[0].Time = time.Now().Add(-time.Minute) }) // the bed is stuck, and the server is not
 	p.await(shows("#stage", "No signal"))
 	p.check("!" + shows("#heart", "151") + "&& !" + inked("#heart canvas"))
 }
 
-func anAlarm(t *testing.T, browser context.Context) {
+func anAlarm(t *testing.T, b browser) {
 	f := newFake(asleep("cot1", "Nursery"))
 	url, _ := f.serve(t, config.Web{})
-	p := openTab(t, browser, url)
+	p := b.open(t, url)
 	p.await(shows("#unmute", "Sound is off"))
 	p.check(countTones)
 	f.change(func() { f.beds[0].Alerts, f.broken = []sleep.Alert{apnoea("a1")}, errors.New("no broker") })
 	p.await(shows(".banner.high", "No breathing"))
-	p.check(`tones === 0 && document.title.startsWith("No breathing") && ` + fitsWidth)
-	p.check(shows("#stage", "Check the infant") + "&& !" + shows("#hush", ""))
+	p.await(`tones === 0 && document.title.startsWith("No breathing") && ` + fitsWidth)
+	p.await(shows("#stage", "Check the infant") + "&& !" + shows("#hush", ""))
 
 	p.click("#unmute")
 	p.await("tones > 0 && !" + shows("#unmute", ""))
@@ -103,11 +102,11 @@ func anAlarm(t *testing.T, browser context.Context) {
 	p.check("tones === 0")
 }
 
-func daemonStopped(t *testing.T, browser context.Context) {
+func daemonStopped(t *testing.T, b browser) {
 	f := newFake(asleep("cot1", "Nursery"))
 	web := config.Web{Password: password}
 	url, stop := f.serve(t, web)
-	p := openTab(t, browser, url)
+	p := b.open(t, url)
 	p.do(chromedp.SendKeys(chromedp.CSS("#password"), "wrong\r"))
 	p.await(shows(".complaint", "rong password"))
 	p.do(chromedp.SendKeys(chromedp.CSS("#password"), password+"\r"))
@@ -127,7 +126,7 @@ func daemonStopped(t *testing.T, browser context.Context) {
 }
 
 // streamHeldUp has events arrive all the time, but late, as from a network's buffer.
-func streamHeldUp(t *testing.T, browser context.Context) {
+func streamHeldUp(t *testing.T, b browser) {
 	f := newFake(asleep("cot1", ""), asleep("cot2", ""))
 	s := newServer(Config{Live: f, History: f})
 	page := s.handler()
@@ -158,7 +157,7 @@ func streamHeldUp(t *testing.T, browser context.Context) {
 		}
 	}))
 	t.Cleanup(server.Close)
-	p := openTab(t, browser, server.URL)
+	p := b.open(t, server.URL)
 	p.await(shows(".tile", "128"))
 	close(late)
 	p.await(shows("#offline", "No connection") + "||" + shows(".tile", "199"))
@@ -168,7 +167,7 @@ func streamHeldUp(t *testing.T, browser context.Context) {
 	}
 }
 
-func aWard(t *testing.T, browser context.Context) {
+func aWard(t *testing.T, b browser) {
 	f := newFake()
 	for i := range 200 {
 		f.beds = append(f.beds, asleep(fmt.Sprintf("gw%d/cot", i), fmt.Sprintf("Room %d", i)))
@@ -176,14 +175,14 @@ func aWard(t *testing.T, browser context.Context) {
 	f.beds[50].Time = time.Now().Add(-time.Minute)
 	f.beds[150].Alerts = []sleep.Alert{apnoea("a1")}
 	url, _ := f.serve(t, config.Web{})
-	p := openTab(t, browser, url)
+	p := b.open(t, url)
 	p.await(shows("#census", "200 beds · 1 with an alarm · 1 without signal · 198 not to be disturbed"))
-	p.check(shows(".tile:nth-child(1)", "Room 150") + "&&" + shows(".tile:nth-child(1)", "No breathing"))
-	p.check(shows(".tile:nth-child(2)", "No signal") + "&&" + shows(".tile:nth-child(3)", "Do not disturb") + "&&" + fitsWidth)
+	p.await(shows(".tile:nth-child(1)", "Room 150") + "&&" + shows(".tile:nth-child(1)", "No breathing"))
+	p.await(shows(".tile:nth-child(2)", "No signal") + "&&" + shows(".tile:nth-child(3)", "Do not disturb") + "&&" + fitsWidth)
 
 	p.check(`location.hash = document.querySelector(".tile:nth-child(3)").hash`)
 	p.await(shows("h1", "Room 0 (gw0)") + "&&" + shows("#day", "Nothing was recorded"))
-	p.check(shows(".banner.high", "No breathing: Room 150 (gw150)") + "&& !" + shows("canvas", ""))
+	p.await(shows(".banner.high", "No breathing: Room 150 (gw150)") + "&& !" + shows("canvas", ""))
 	p.click(".banner.high button")
 	p.await("!" + shows(".banner.high", ""))
 
@@ -205,20 +204,20 @@ func aWard(t *testing.T, browser context.Context) {
 	})
 }
 
-func history(t *testing.T, browser context.Context) {
+func history(t *testing.T, b browser) {
 	f := newFake(asleep("cot1", "Nursery"))
 	f.beds[0].TimeZone = "UTC"
 	earlier := time.Now().UTC().Truncate(day).Add(-3*day + time.Hour)
 	f.nap(earlier)
 	f.nap(time.Now().Add(-time.Hour))
 	url, _ := f.serve(t, config.Web{})
-	p := openTab(t, browser, url)
+	p := b.open(t, url)
 	p.await(`document.querySelector("#day path.quiet").getBoundingClientRect().width > 5`)
 	p.await(`document.querySelectorAll("#raster button").length === 14`)
-	p.check(shows("#day h2", "Last 24 hours") + "&&" + fitsWidth)
+	p.await(shows("#day h2", "Last 24 hours") + "&&" + fitsWidth)
 
 	row := fmt.Sprintf(`#raster [data-date="%s"]`, earlier.Format(time.DateOnly))
-	p.check(shows(row, "1 h 00 min"))
+	p.await(shows(row, "1 h 00 min"))
 	p.check(fmt.Sprintf("!document.querySelector(%q).click()", row))
 	p.await(shows("#day h2", earlier.Format("Monday 2 January")))
 	p.check(`!document.querySelector("#earlier").click()`)
