@@ -45,11 +45,13 @@ type Detector struct {
 	fast, breath  []float64 // the window in the band of each filter
 	end           int64     // sample number after the last look
 
-	white  whitener
-	lags   correlogram
-	period float64 // seconds; NaN without a heartbeat
-	last   float64 // sample number of the last beat
-	joined bool    // whether the next beat follows it directly
+	white          whitener
+	lags           correlogram
+	period         float64 // seconds; NaN without a heartbeat
+	seen, believed float64 // the latest lags, in samples
+	agreeing       int     // looks in a row
+	last           float64 // sample number of the last beat
+	joined         bool    // whether the next beat follows it directly
 }
 
 // New returns a detector at time 0.
@@ -89,17 +91,50 @@ func (d *Detector) Rate() float64 { return 60 / d.period }
 // look examines a full window, of a signal whose level is about level.
 func (d *Detector) look(level float64, emit func(Beat)) {
 	d.period = math.NaN()
+	var p path
 	y, ok := d.white.whiten(d.fast, level)
 	if ok {
 		d.lags.fill(y, d.fast)
-		var p path
-		if p, ok = d.lags.heart(); ok && !isTone(y, &p) && !d.isBreathing(p.mean) {
-			d.period = p.mean / Rate
-			d.mark(y, &p, emit)
-			return
-		}
+		p, ok = d.lags.heart()
+	}
+	if !ok || isTone(y, &p) || isMachine(y, &p) || d.isBreathing(p.mean) {
+		d.agreeing = 0
+	} else if d.confirm(p.mean) {
+		d.period = p.mean / Rate
+		d.mark(y, &p, emit)
+		return
 	}
 	d.joined = false
+}
+
+// confirm reports whether enough looks in a row have found about this lag: two, or
+// more if it is far from the last one believed, as a multiple or a fraction is. The
+// look that confirms a lag also reports the beats of those that waited.
+func (d *Detector) confirm(lag float64) bool {
+	near := func(other float64) bool { return math.Abs(lag/other-1) < 0.2 }
+	if !near(d.seen) {
+		d.agreeing = 0
+	}
+	needed := 2
+	if d.believed > 0 && !near(d.believed) {
+		needed = 4
+	}
+	if d.seen, d.agreeing = lag, min(d.agreeing+1, 4); d.agreeing < needed {
+		return false
+	}
+	d.believed = lag
+	return true
+}
+
+// isMachine reports whether y repeats better than a heart does while having no
+// pulse to it, as the rounding of a steady hum does.
+func isMachine(y []float64, p *path) bool {
+	fourth := 0.0
+	for _, v := range y {
+		fourth += v * v * v * v
+	}
+	power := dot(y, y)
+	return p.score > 0.97 && fourth*float64(len(y))/(power*power) < 4.5 // Gaussian noise has 3
 }
 
 // isTone reports whether y, like folded hum or a motor, repeats or mirrors itself

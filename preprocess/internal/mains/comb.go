@@ -36,7 +36,11 @@ type comb struct {
 	reviews             int
 	taper, tapered      []float64
 
-	// Both sums and their inputs are of first differences, which mute the slow signal.
+	// Pure hum leaves patterns of rounding, which the detectors would take for a
+	// signal, having no scale of their own. The output is held across such steps.
+	held, rounding float64
+
+	// The sums and their inputs are of first differences, which mute the slow signal.
 	lastOut, lastSlope          float64
 	outSlope, slopeSq, outputSq float64
 }
@@ -55,11 +59,11 @@ type biquad struct{ g, b1, a1, a2, x1, x2, y1, y2 float64 }
 // newComb starts on the window in which l was found, so that it is settled for the next sample.
 func newComb(l line, rate float64, window []float64) *comb {
 	c := &comb{
-		rate: rate, nominal: l.nominal, freq: l.freq,
+		rate: rate, nominal: l.nominal, freq: l.freq, rounding: 1e-7 * math.Sqrt(l.power),
 		twin: make([]float64, max(int(tickSeconds*rate), 1)),
 	}
 	for k := range c.notches {
-		c.notches[k].on = k == 0 || c.clear(k)
+		c.notches[k].on = k == 0 || c.clear(k) && !c.mirrored()
 	}
 	c.prime(window[0])
 	c.tune()
@@ -93,8 +97,11 @@ func (c *comb) alias(k int) float64 { return fold(float64(k+1)*c.freq, c.rate) }
 // clear reports whether notch k lies above the signal, where it costs next to nothing.
 func (c *comb) clear(k int) bool { return c.alias(k) >= min(signalBand, 0.4*c.rate) }
 
+// mirrored reports whether the fundamental lies next to half the rate.
+func (c *comb) mirrored() bool { return c.rate-2*c.alias(0) < 2*crowding }
+
 func (c *comb) prime(level float64) {
-	c.level, c.lastOut, c.lastSlope = level, 0, 0
+	c.level, c.held, c.lastOut, c.lastSlope = level, 0, 0, 0
 	for k := range c.notches {
 		c.notches[k].main.rest(0)
 		c.notches[k].twin.rest(0)
@@ -125,12 +132,17 @@ func (c *comb) filter(x, twin []float64) {
 		}
 	}
 	lastOut, lastSlope, outSlope, slopeSq, outputSq := c.lastOut, c.lastSlope, c.outSlope, c.slopeSq, c.outputSq
+	held, rounding := c.held, c.rounding
 	for i, y := range x {
 		slope := twin[i] - y
 		dy, ds := y-lastOut, slope-lastSlope
 		outSlope, slopeSq, outputSq = outSlope+dy*ds, slopeSq+ds*ds, outputSq+dy*dy
-		lastOut, lastSlope, x[i] = y, slope, y+level
+		if lastOut, lastSlope = y, slope; math.Abs(y-held) > rounding {
+			held = y
+		}
+		x[i] = held + level
 	}
+	c.held = held
 	c.lastOut, c.lastSlope, c.outSlope, c.slopeSq, c.outputSq = lastOut, lastSlope, outSlope, slopeSq, outputSq
 }
 
@@ -183,12 +195,12 @@ func (c *comb) steer() {
 // compare retunes the comb if the spectrum keeps showing the hum elsewhere. Where
 // aliases cross, steering can end with the notch of a harmonic on the fundamental.
 func (c *comb) compare(found float64) {
-	const lasting = 0.06 // Hz
-	if c.rate-2*c.alias(0) < 2*crowding {
+	const lasting, inStep = 0.06, 0.02 // Hz; a wander that shows the frequency to be right
+	if c.mirrored() {
 		return // the spectrum cannot part the line from its mirror image
 	}
 	// There the spectrum errs too, to and fro, so only the mean of several looks counts.
-	if c.astray += (found - c.freq - c.astray) / 5; math.Abs(c.astray) > lasting {
+	if c.astray += (found - c.freq - c.astray) / 5; math.Abs(c.astray) > lasting && c.notches[0].wander > inStep {
 		c.freq, c.astray = c.freq+1.5*c.astray, 0
 	}
 }
@@ -206,6 +218,9 @@ func (c *comb) tune() {
 		if !clear {
 			// A narrow notch is slow to settle, so it starts wide and closes.
 			width = max(c.alias(k)*narrowShare, narrowest, min(0.6/n.age, wide/2, c.alias(k)/2))
+			if c.alias(k) >= lowestFold && c.crowded(k) {
+				width = max(width, min(wide, c.alias(k)*2*narrowShare)) // two narrow ones together make the steering swing
+			}
 		}
 		radius := (2 - width*perHz) / (2 + width*perHz)
 		sin, cos := imag(harmonic), real(harmonic)

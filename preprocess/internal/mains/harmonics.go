@@ -54,6 +54,8 @@ func (c *comb) wanted(k int) bool {
 	switch alias := c.alias(k); {
 	case alias < slowestAlias || share < negligible:
 		return false
+	case c.mirrored() && c.reviews < 2:
+		return false // its notch could capture the fundamental, whose frequency is still rough
 	case alias < lowestFold:
 		if share > 1 {
 			return false // what outweighs the fundamental is more likely steady breathing

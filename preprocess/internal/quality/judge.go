@@ -52,7 +52,7 @@ type Judge struct {
 
 	missing, flat, overloaded, unclipped int  // ticks in a row
 	pinned                               bool // the flat line began at the extreme of a movement
-	clipped bool
+	clipped                              bool
 	leadsOff                             bool
 }
 
