@@ -54,7 +54,10 @@ func (p *Predictor) scale(x []float64, b *baseline) []float64 {
 		return nil
 	}
 	z := p.scaler.apply(x)
-	if p.settings.Relative {
+	switch {
+	case p.settings.Relative && p.learner.unsupervised:
+		return b.follow(z)
+	case p.settings.Relative:
 		z = append(z, b.follow(z)...)
 	}
 	for j, v := range z {
@@ -86,7 +89,7 @@ func (p *Predictor) input(rows [][]float64, t int) []float64 {
 // inputs is the width of what input returns.
 func (p *Predictor) inputs() int {
 	width := p.columns
-	if p.settings.Relative {
+	if p.settings.Relative && !p.learner.unsupervised {
 		width += p.columns
 	}
 	if p.settings.Ahead > 0 {

@@ -106,6 +106,9 @@ type learner struct {
 	blank func() classifier // for transfer to fill
 	// balanced is set if the scores take all classes to be equally common.
 	balanced bool
+	// unsupervised is set if, under Settings.Relative, it reads the relative columns
+	// alone: with no labels to guide it, it would learn to tell the groups apart.
+	unsupervised bool
 	// smoothing is the default.
 	smoothing Smoothing
 }
@@ -116,8 +119,8 @@ func learners() []learner {
 		{name: "svm", fit: fitSVM, blank: func() classifier { return new(svm) }, balanced: true, smoothing: Median},
 		{name: "forest", fit: fitForest, blank: func() classifier { return new(forest) }, balanced: true, smoothing: Median},
 		{name: "boost", fit: fitBoost, blank: func() classifier { return new(boost) }, balanced: true, smoothing: Mode},
-		{name: "hmm", fit: fitHMM, blank: func() classifier { return new(hmm) }, smoothing: NoSmoothing},
-		{name: "nhmm", fit: fitNHMM, blank: func() classifier { return new(hmm) }, smoothing: NoSmoothing},
+		{name: "hmm", fit: fitHMM, blank: func() classifier { return new(hmm) }, unsupervised: true, smoothing: NoSmoothing},
+		{name: "nhmm", fit: fitNHMM, blank: func() classifier { return new(hmm) }, unsupervised: true, smoothing: NoSmoothing},
 		{name: LSTM, fit: fitLSTM, blank: func() classifier { return new(lstm) }, smoothing: NoSmoothing},
 	}
 }

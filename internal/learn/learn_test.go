@@ -45,7 +45,7 @@ func toy(seed uint64, groups, rows int) Data {
 }
 
 func toySettings(learner string) Settings {
-	return Settings{Learner: learner, Ahead: 2, Width: 5, Network: Network{Hidden: 6, Layers: 1, Passes: 25}}
+	return Settings{Learner: learner, Relative: true, Ahead: 2, Width: 5, Network: Network{Hidden: 6, Layers: 1, Passes: 25}}
 }
 
 func mustFit(tb testing.TB, d Data, s Settings) *Predictor {
@@ -152,7 +152,6 @@ func TestStreamAnswersEveryRowInTime(t *testing.T) {
 		p := *rapid.SampledFrom(fitted).Draw(t, "learner")
 		p.settings.Smoothing = rapid.SampledFrom([]Smoothing{NoSmoothing, Median, Mode, HMM}).Draw(t, "smoothing")
 		p.settings.Width = 2*rapid.IntRange(0, MaxLag).Draw(t, "half") + 1
-		p.settings.Relative = rapid.Bool().Draw(t, "relative")
 		p.settings.Balanced = rapid.Bool().Draw(t, "balanced")
 		rows := rapid.SliceOfN(row, 1, 60).Draw(t, "rows")
 		var got Prediction

@@ -20,7 +20,7 @@ const (
 )
 
 const (
-	maxHidden, maxLayers, maxPasses, maxBranches = 256, 4, 1000, 8
+	maxHidden, maxLayers, maxPasses, maxBranches = 128, 4, 1000, 8
 
 	lstmBatch   = 4    // windows for each step of Adam
 	lstmRate    = 0.01 // at the first step, for 16 units; it falls to zero along a cosine

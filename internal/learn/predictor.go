@@ -10,8 +10,12 @@ import (
 	"strings"
 )
 
-// DefaultWidth is the published length of the median filter, in rows.
-const DefaultWidth = 17
+const (
+	// DefaultWidth is the published length of the median filter, in rows.
+	DefaultWidth = 17
+	// DefaultAhead suits columns that each sum up the last nine rows.
+	DefaultAhead = 9
+)
 
 // Predictor is a fitted classifier in its frame. It is safe for concurrent use.
 type Predictor struct {

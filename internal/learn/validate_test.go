@@ -42,7 +42,7 @@ func TestNothingFittedSeesTheHeldOutGroup(t *testing.T) {
 	}
 	for _, name := range Learners() {
 		s := toySettings(name)
-		s.Relative, s.Smoothing = true, HMM
+		s.Smoothing = HMM
 		before, after := crossValidate(t, d, s, 0), crossValidate(t, spoilt, s, 0)
 		if !reflect.DeepEqual(before[0], after[0]) {
 			t.Errorf("%s saw the held-out group", name)

@@ -18,7 +18,7 @@ const (
 	// program. Files of every earlier version must still open.
 	formatVersion = 1
 
-	maxFileBytes  = 256 << 20 // several times the largest model that training can make
+	maxFileBytes  = 128 << 20 // well above the largest model that training can make
 	maxAboutBytes = 1 << 20
 )
 
@@ -95,7 +95,7 @@ func Load(path string) (*Model, error) {
 // Decode is Load for a file in memory.
 func Decode(data []byte) (*Model, error) {
 	var f file
-	err := json.Unmarshal(data, &f)
+	err := json.Unmarshal(bytes.TrimPrefix(data, []byte("\uFEFF")), &f)
 	switch {
 	case f.Format == formatName && f.Version > formatVersion:
 		return nil, fmt.Errorf("its format is version %d, and this cradled reads up to version %d: upgrade cradled", f.Version, formatVersion)

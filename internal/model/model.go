@@ -3,6 +3,7 @@ package model
 
 import (
 	"encoding/json"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -113,7 +114,7 @@ func (a *About) check() error {
 		return fmt.Errorf("its classes, %.40q, are not known to this version of cradled", a.Scheme)
 	}
 	if len(a.Signals) == 0 {
-		return fmt.Errorf("it names no signal")
+		return errors.New("it names no signal")
 	}
 	for _, need := range a.Signals {
 		if need.sources() == nil {

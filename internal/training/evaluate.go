@@ -11,7 +11,6 @@ import (
 	"cradled/internal/monitor"
 	"cradled/internal/staging"
 	"cradled/preprocess"
-	"cradled/sleep"
 )
 
 // Evaluate scores a model, or with nil the built-in stager, on the recordings of a manifest.
@@ -28,16 +27,12 @@ func Evaluate(ctx context.Context, manifest string, m *model.Model, observer Obs
 		}
 	}
 	outcomes := make([]outcome, len(c.nights))
-	err = c.replay(ctx, func(i int) (stager staging.Stager, out monitor.Output) {
+	err = c.replay(ctx, func(i int) (staging.Stager, monitor.Output) {
+		stager := staging.NewBuiltin(nil)
 		if m != nil {
 			stager = m.Stager(nil)
 		}
-		o := &outcomes[i]
-		out.Epoch = func(e *monitor.Epoch, _ *preprocess.Window, _ features.Vector) {
-			o.live = append(o.live, answerOf(scheme, e.Epoch))
-		}
-		out.Final = func(e monitor.Epoch) { o.final = append(o.final, answerOf(scheme, e.Epoch)) }
-		return stager, out
+		return witness{stager, scheme, &outcomes[i]}, monitor.Output{}
 	})
 	if err != nil {
 		return nil, err
@@ -66,15 +61,35 @@ func (c *corpus) admit(m *model.Model) error {
 	return nil
 }
 
-// answerOf leaves out a stage that the built-in stager gave in a model's place.
-func answerOf(scheme model.Scheme, e sleep.Epoch) answer {
-	class := classOf(scheme, e.Stage)
-	if e.Fallback || !labelled(class) {
-		return answer{}
+// witness notes a stager's verdicts. The epochs would not do: their probabilities are rounded.
+type witness struct {
+	staging.Stager
+	scheme  model.Scheme
+	outcome *outcome
+}
+
+func (w witness) Step(window *preprocess.Window, v features.Vector) (staging.Verdict, []staging.Verdict) {
+	live, settled := w.Stager.Step(window, v)
+	w.outcome.live = append(w.outcome.live, w.answer(live))
+	return live, w.settle(settled)
+}
+
+func (w witness) Flush() []staging.Verdict { return w.settle(w.Stager.Flush()) }
+
+func (w witness) settle(verdicts []staging.Verdict) []staging.Verdict {
+	for _, v := range verdicts {
+		w.outcome.final = append(w.outcome.final, w.answer(v))
 	}
-	a := answer{class: class}
-	for _, stage := range scheme.Classes() {
-		a.probabilities = append(a.probabilities, e.Probabilities[stage])
+	return verdicts
+}
+
+// answer leaves out a stage that the built-in stager gave in a model's place.
+func (w witness) answer(v staging.Verdict) answer {
+	a := answer{class: classOf(w.scheme, v.Stage)}
+	if !v.Fallback && labelled(a.class) {
+		for _, stage := range w.scheme.Classes() {
+			a.probabilities = append(a.probabilities, v.Probabilities[stage])
+		}
 	}
 	return a
 }
