@@ -9,9 +9,9 @@ import (
 // applicationID marks a SQLite file as ours: "crdl" in ASCII.
 const applicationID = 0x6372646c
 
-// newFilePragmas can only be set before the first table. Pages are half the usual
-// size, since every commit writes a whole page to each table and index it touches.
-const newFilePragmas = `PRAGMA page_size = 2048; PRAGMA auto_vacuum = INCREMENTAL;`
+// newFilePragmas can only be set before the first table. Pages are as small as they
+// come: a commit writes a dozen or more for a few bytes in each, and wears the card by them.
+const newFilePragmas = `PRAGMA page_size = 512; PRAGMA auto_vacuum = INCREMENTAL;`
 
 //go:embed migrations/*.sql
 var migrationFiles embed.FS

@@ -26,7 +26,9 @@ const (
 	// pruneRows is how many rows of a table one transaction removes at most.
 	pruneRows = 200
 	// shrinkPages is how many free pages one transaction gives back at most.
-	shrinkPages = 2000
+	shrinkPages = 4000
+	// shrinkBytes is the least free room within the file that is worth giving back.
+	shrinkBytes = 2 << 20
 	// diskReserve is the room, in bytes, below which old waveforms make way for new
 	// epochs. Once the disk is full it is too late: deleting needs room as well.
 	diskReserve = 32 << 20
@@ -85,7 +87,7 @@ func (t *Tx) makeRoom(limit, diskFree int64) (removed int64) {
 	}
 	// Free pages are soon used again, and moving them costs writes: the file shrinks
 	// only when it is well past the limit, as after that was lowered.
-	if removed == 0 && limit > 0 && pages*pageSize > limit+limit/20 {
+	if removed == 0 && limit > 0 && pages*pageSize > limit+max(limit/20, shrinkBytes) {
 		removed = t.shrink(min(spare, pages-limit/pageSize, shrinkPages))
 	}
 	return removed

@@ -63,7 +63,7 @@ func TestAgeIsTimeInUse(t *testing.T) {
 }
 
 func TestSizeTakesWaveformsFirstAndShrinksTheFile(t *testing.T) {
-	const n = 600
+	const n = 1000
 	s, ecg := openNew(t), noise(1)
 	update(t, s, func(tx *Tx) {
 		for i := range n {
@@ -74,7 +74,7 @@ func TestSizeTakesWaveformsFirstAndShrinksTheFile(t *testing.T) {
 	within := func(limit int64) []Record {
 		prune(t, s, Retention{Bytes: limit})
 		check(t, s.emptyLog(t.Context()))
-		if size := must(os.Stat(s.path)).Size(); size > limit*21/20 || size < limit*8/10 {
+		if size := must(os.Stat(s.path)).Size(); size > limit+shrinkBytes || size < limit*8/10 {
 			t.Errorf("%d bytes under a limit of %d", size, limit)
 		}
 		return records(t, s, "cot1")

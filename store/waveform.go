@@ -7,13 +7,15 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/klauspost/compress/zlib"
 )
 
 // Waveform is one epoch of one signal, packed. Samples may have any unit and
-// offset: each is kept to one part in 65,534 of the epoch's own range.
+// offset. They are kept to between 10 and 16 bits of the epoch's own range: as many
+// as it takes to resolve its quieter half finely.
 type Waveform []byte
 
 // waveformHeader starts a Waveform, little-endian. A zlib stream follows: the low
@@ -24,7 +26,14 @@ type waveformHeader struct {
 	Rate, Low, Step float64
 }
 
-const waveformSteps = math.MaxUint16 - 1
+// How finely a waveform is kept. Bits below its own noise would be most of what is written to the card.
+const (
+	mostSteps   = math.MaxUint16 - 1 // across the range
+	fewestSteps = 1<<10 - 1
+	// stepsPerChange is across the median change from one sample to the next. Rounding
+	// then adds less than a thousandth to the power of white noise.
+	stepsPerChange = 10
+)
 
 // deflaters are kept, being a hundred times the size of what they produce. Repeats
 // are too rare in a noisy signal to be worth a search.
@@ -48,7 +57,8 @@ func PackWaveform(rate float64, samples []float64) Waveform {
 		}
 	}
 	if low <= high {
-		h.Low, h.Step = low, (high-low)/waveformSteps
+		h.Low = low
+		h.Step = min(max(medianChange(samples)/stepsPerChange, (high-low)/mostSteps), (high-low)/fewestSteps)
 	}
 
 	planes := make([]byte, 2*n)
@@ -80,7 +90,23 @@ func (h waveformHeader) code(x float64) uint16 {
 	case h.Step == 0:
 		return 1
 	}
-	return 1 + uint16(min((x-h.Low)/h.Step+0.5, waveformSteps))
+	return 1 + uint16(min((x-h.Low)/h.Step+0.5, mostSteps))
+}
+
+// medianChange estimates, from a few hundred pairs, how far neighbouring samples lie apart.
+func medianChange(samples []float64) float64 {
+	const pairs = 256
+	changes := make([]float64, 0, 2*pairs)
+	for i := 1; i < len(samples); i += max(len(samples)/pairs, 1) {
+		if change := math.Abs(samples[i] - samples[i-1]); finite(change) {
+			changes = append(changes, change)
+		}
+	}
+	if len(changes) == 0 {
+		return 0
+	}
+	slices.Sort(changes)
+	return changes[len(changes)/2]
 }
 
 // Unpack returns the rate in Hz and the samples, NaN where missing. A nil Waveform has none.

@@ -25,7 +25,7 @@ func noise(seed int) Waveform {
 	return PackWaveform(200, samples)
 }
 
-func TestWaveformKeepsSixteenBitsInAnyUnit(t *testing.T) {
+func TestWaveformKeepsTenBitsInAnyUnit(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		gain := math.Pow(10, rapid.Float64Range(-12, 12).Draw(t, "decades"))
 		offset := gain * rapid.Float64Range(-1e6, 1e6).Draw(t, "offset")
@@ -39,11 +39,26 @@ func TestWaveformKeepsSixteenBitsInAnyUnit(t *testing.T) {
 			t.Fatalf("%d samples at %v Hz, %v", len(got), rate, err)
 		}
 		for i, x := range samples {
-			if finite(x) == math.IsNaN(got[i]) || finite(x) && math.Abs(got[i]-x) > 1.001*gain/waveformSteps {
+			if finite(x) == math.IsNaN(got[i]) || finite(x) && math.Abs(got[i]-x) > 1.001*gain/fewestSteps {
 				t.Fatalf("sample %d was %v, and reads %v", i, x, got[i])
 			}
 		}
 	})
+}
+
+func TestBreathingSurvivesAMovementAThousandTimesItsSize(t *testing.T) {
+	samples := make([]float64, 1500)
+	for i := range samples {
+		samples[i] = math.Sin(float64(i) / 12)
+	}
+	samples[700] = 1000
+	_, got, err := PackWaveform(50, samples).Unpack()
+	check(t, err)
+	for i, x := range samples {
+		if math.Abs(got[i]-x) > 0.01 {
+			t.Fatalf("sample %d was %v, and reads %v", i, x, got[i])
+		}
+	}
 }
 
 func TestLostSignalTakesLittleRoom(t *testing.T) {

@@ -35,7 +35,7 @@ func BenchmarkFigureBytesWrittenPerDay(b *testing.B) {
 	const (
 		epochsPerDay = 2880
 		targetMB     = 150
-		memoryBytes  = 8 << 10
+		memoryBytes  = 1 << 10
 	)
 	for b.Loop() {
 		opts := options(b.TempDir())
@@ -57,10 +57,12 @@ func BenchmarkFigureBytesWrittenPerDay(b *testing.B) {
 				vector[i] = float64(rng.Uint64())
 			}
 			e := epoch("cot1", n)
-			j.Event(sleep.Event{Bed: "cot1", Kind: sleep.Movement, Start: e.Start, End: e.End()})
+			if n%3 == 0 {
+				j.Event(sleep.Event{Bed: "cot1", Kind: sleep.Movement, Start: e.Start, End: e.End()})
+			}
 			j.Epoch(e, vector, Waveforms{Mattress: resampler.Process(nil, mattress, preprocess.ECGRate), ECG: ecg})
 			j.Final(epoch("cot1", n-staging.MaxLag))
-			if n%20 == 0 {
+			if n%10 == 0 {
 				_, _ = rng.Read(memory)
 				j.SaveMemory("cot1", memory)
 			}
