@@ -33,6 +33,19 @@ func (p *Publisher) describeBeds() []hass.Config {
 	return configs
 }
 
+// mayAnnounce lets a connection do without discovery when that has broken the last
+// two. Some brokers end a connection over a forbidden topic, and states and epochs
+// must not wait behind it for ever.
+func (p *Publisher) mayAnnounce() bool {
+	if p.refusals < 2 {
+		return true
+	}
+	p.refusals = 1 // the next connection has one more try
+	p.warn("the connection breaks whenever discovery is sent, so it is left out; " +
+		"let this user write under " + p.opts.Config.DiscoveryPrefix + `/, or set mqtt.discovery = "off"`)
+	return false
+}
+
 // announcement returns the messages that bring a hub up to date. Withdrawals come
 // first, since a hub refuses an entity whose unique id is still taken.
 func (p *Publisher) announcement() []Message {
@@ -55,9 +68,11 @@ func (p *Publisher) announcement() []Message {
 // announce sends the first message of an announcement, and takes it off.
 func (p *Publisher) announce(c *Conn, todo *[]Message) error {
 	if err := c.Publish((*todo)[0]); err != nil {
+		p.refusals++
 		return err
 	}
 	if *todo = (*todo)[1:]; len(*todo) == 0 {
+		p.refusals = 0
 		p.saveAnnounced(p.discoveryTopics())
 	}
 	return nil

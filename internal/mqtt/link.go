@@ -88,7 +88,8 @@ func (l *Link) Run(ctx context.Context, session func(context.Context, *Conn) err
 		}
 		const suspicious = 3
 		if lasted > 0 && drops >= suspicious {
-			err = fmt.Errorf("%w; this keeps happening: two gateways may share a name, as after copying an SD card", err)
+			err = fmt.Errorf("%w; this keeps happening: the broker's access rules may forbid a topic, "+
+				"or two gateways may share a name, as after copying an SD card", err)
 		}
 		l.setStatus(false, err.Error())
 		if failures++; time.Since(logged) >= logEvery || lasted > 0 && drops == suspicious {
@@ -133,7 +134,9 @@ func (l *Link) once(ctx context.Context, session func(context.Context, *Conn) er
 	err = session(sessionCtx, conn)
 
 	if conn.alive.Err() != nil {
-		err = context.Cause(conn.alive)
+		if err == nil || errors.Is(err, context.Canceled) {
+			err = context.Cause(conn.alive)
+		}
 	} else if l.opts.Will != nil {
 		_ = conn.Publish(*l.opts.Will) // failing drops the socket, and then the broker does it
 	}

@@ -47,6 +47,7 @@ type Publisher struct {
 	queue     *journal.Queue
 	discovery []hass.Config
 	states    states
+	refusals  int // connections in a row that broke during an announcement
 
 	wake chan struct{}
 	// What the broker has told Receive, for the session to act on.
@@ -93,7 +94,10 @@ func (p *Publisher) session(ctx context.Context, c *Conn) error {
 	}
 	echo := time.NewTimer(answerLimit)
 	defer echo.Stop()
-	todo := p.announcement()
+	var todo []Message
+	if p.mayAnnounce() {
+		todo = p.announcement()
+	}
 	for ctx.Err() == nil {
 		if p.hubBorn.Swap(false) {
 			todo = p.announcement()
@@ -143,7 +147,7 @@ func (p *Publisher) greet(c *Conn) error {
 func (p *Publisher) checkEcho() {
 	if !p.heardOnline.Load() {
 		p.warn("the broker does not pass back this gateway's own status, so it may be discarding all its messages; " +
-			"let this user read and write " + p.topic("#"))
+			"its access rules must let this user read and write " + p.topic("#"))
 	}
 }
 
