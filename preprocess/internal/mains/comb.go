@@ -218,9 +218,6 @@ func (c *comb) tune() {
 		if !clear {
 			// A narrow notch is slow to settle, so it starts wide and closes.
 			width = max(c.alias(k)*narrowShare, narrowest, min(0.6/n.age, wide/2, c.alias(k)/2))
-			if c.alias(k) >= lowestFold && c.crowded(k) {
-				width = max(width, min(wide, c.alias(k)*2*narrowShare)) // two narrow ones together make the steering swing
-			}
 		}
 		radius := (2 - width*perHz) / (2 + width*perHz)
 		sin, cos := imag(harmonic), real(harmonic)
