@@ -2,6 +2,7 @@ package preprocess
 
 import (
 	"math"
+	"slices"
 
 	"cradled/preprocess/internal/breath"
 	"cradled/preprocess/internal/movement"
@@ -31,6 +32,7 @@ const humLeft = 2e-4
 // body reads a mattress or a belt: faults, movement, breaths and presence.
 type body struct {
 	input *waveform
+	heart *heart
 	worn  bool // a belt, which shows neither movement nor removal
 	bands bands
 
@@ -50,9 +52,9 @@ type body struct {
 	moving   bool // in the latest second
 }
 
-func newBody(input *waveform, config presence.Config, m memory) *body {
+func newBody(input *waveform, heart *heart, config presence.Config, m memory) *body {
 	b := &body{
-		input: input, worn: input.signal == sleep.Breathing, bands: newBands(),
+		input: input, heart: heart, worn: input.signal == sleep.Breathing, bands: newBands(),
 		judge: quality.NewJudge(), unusable: tape.New[bool](keptSeconds * ticksPerSecond),
 		trace: rhythm.NewTrace(), analyser: rhythm.New(), movement: movement.New(m.Scale), recoil: newRecoil(),
 	}
@@ -62,15 +64,15 @@ func newBody(input *waveform, config presence.Config, m memory) *body {
 	return b
 }
 
-// step takes the second that ends at now, with the beats that have been found
-// elsewhere since the last one, and their rate.
-func (b *body) step(now int64, beats []Mark, heartRate float64) {
+// step takes the second that ends at now, after the heart has.
+func (b *body) step(now int64) {
+	heartRate := b.heart.rate
 	samples, ticks := b.input.take()
 	b.moving = false
 	for i := range ticks {
 		b.tick(samples[i*tickSamples:][:tickSamples], &ticks[i])
 	}
-	for _, beat := range beats {
+	for _, beat := range b.heart.fresh {
 		b.trace.AddBeat(beat.Time)
 	}
 	b.markStill(revised)
@@ -193,9 +195,22 @@ func (b *body) probe(from float64) (presence.Cardiac, bool) {
 	level := rhythm.RMS(s.Envelope)
 	return presence.Cardiac{
 		Level: level, Excess: level / b.noise(), Pulse: b.analyser.Pulse(s.Envelope),
-		Beating: !math.IsNaN(b.recoil.rate()), Hum: level < humLeft*b.hum,
+		Beating: !math.IsNaN(b.recoil.rate()), Echo: b.echo(s.From), Hum: level < humLeft*b.hum,
 		Lock: rhythm.Lock(s.Envelope, s.Beats) * math.Sqrt(float64(len(s.Envelope))),
 	}, true
+}
+
+// echo looks for the recoil of the ECG's beats, from a position of the trace on.
+func (b *body) echo(from int64) float64 {
+	var e rhythm.Echo
+	for _, beat := range between(b.heart.beats, float64(from)/rhythm.Rate, math.Inf(1)) {
+		at, first := int64(beat.Time*MattressRate+0.5), int64(beat.Time*rhythm.Rate)
+		band := b.bands.hf.Span(at, at+rhythm.EchoSamples)
+		if len(band) == rhythm.EchoSamples && !slices.Contains(b.trace.Still.Span(first, first+tracePerTick+1), false) {
+			e.Add(band)
+		}
+	}
+	return e.Strength()
 }
 
 // noise returns the RMS that the channel's broadband noise has in the cardiac band.

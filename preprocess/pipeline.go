@@ -80,9 +80,9 @@ func New(config Config, out Output) (*Pipeline, error) {
 		}
 		switch signal {
 		case sleep.Mattress:
-			p.mattress = newBody(p.addWaveform(signal, MattressRate, config.Mains), bed, recall(config.Memory))
+			p.mattress = newBody(p.addWaveform(signal, MattressRate, config.Mains), p.heart, bed, recall(config.Memory))
 		case sleep.Breathing:
-			p.belt = newBody(p.addWaveform(signal, MattressRate, config.Mains), bed, memory{})
+			p.belt = newBody(p.addWaveform(signal, MattressRate, config.Mains), p.heart, bed, memory{})
 		case sleep.ECG:
 			p.heart.ecg = newECG(p.addWaveform(signal, ECGRate, config.Mains))
 		case sleep.Beats:
@@ -192,7 +192,7 @@ func (p *Pipeline) step() {
 	p.heart.step(p.now)
 	for _, b := range [...]*body{p.mattress, p.belt} {
 		if b != nil {
-			b.step(p.now, p.heart.fresh, p.heart.rate)
+			b.step(p.now)
 		}
 	}
 	p.closeSecond()

@@ -137,8 +137,8 @@ func (f *Finder) scan() (found bool) {
 		if !ok {
 			return found
 		}
-		// The stroke that confirms a turn is about a quarter of a breath from its end.
-		t.at, t.done = t.at-f.delay, t.done-f.delay+min(f.period/4, 1)
+		t.at -= f.delay
+		t.done = t.at + min(f.period/4, 1)
 		f.turns, f.faint, found = append(f.turns, t), 0, true
 		f.follow()
 		f.usual += (f.swing - f.usual) / usualTurns

@@ -17,7 +17,7 @@ const (
 
 // turn is a peak or a trough with a brisk stroke on either side.
 type turn struct {
-	at, done float64 // seconds: of the extreme, and of its confirmation
+	at, done float64 // seconds: of the extreme, and of the middle of the stroke after it
 	swing    float64 // of the stroke that led to it
 	peak     bool
 	first    bool // since a movement or a gap
@@ -127,7 +127,7 @@ func (s *scanner) take(i int64, threshold float64) (turn, bool) {
 	default:
 		return turn{}, false
 	}
-	t := turn{at: s.place / rate, done: float64(i) / rate, swing: s.swing, peak: sign < 0, first: !s.linked}
+	t := turn{at: s.place / rate, swing: s.swing, peak: sign < 0, first: !s.linked}
 	brisk := s.stroke(i, sign) > 0.7*threshold
 	found := brisk && s.sign != 0 && t.swing > 0.7*threshold
 	if brisk && !found {

@@ -25,6 +25,7 @@ const (
 const (
 	faintPulse, clearPulse, CertainPulse = 6, 9, 20
 	faintLock, clearLock, certainLock    = 3.2, 4.2, 6.5
+	faintEcho, clearEcho, certainEcho    = 3, 5, 12
 )
 
 // Shares of a level of the cardiac band.
@@ -40,6 +41,7 @@ type Cardiac struct {
 	Level float64 // RMS
 	Pulse float64 // how clearly it beats: see rhythm.Analyser.Pulse
 	Lock  float64 // how closely it follows the ECG, in standard errors
+	Echo  float64 // how clearly it answers each beat of the ECG: see rhythm.Echo
 	// Excess is Level over what the channel's broadband noise alone would give.
 	Excess float64
 	// Hum says that it could be what is left of hum, which shows nobody to be there.
@@ -51,9 +53,15 @@ type Cardiac struct {
 // loud reports whether the band is far above the noise, be it from a heart or not.
 func (c Cardiac) loud() bool { return c.Excess > 6 }
 
-func (c Cardiac) faint() bool   { return c.Beating || c.Pulse > faintPulse || c.Lock > faintLock }
-func (c Cardiac) clear() bool   { return c.Beating || c.Pulse > clearPulse || c.Lock > clearLock }
-func (c Cardiac) certain() bool { return c.Beating || c.Pulse > CertainPulse || c.Lock > certainLock }
+func (c Cardiac) faint() bool {
+	return c.Beating || c.Pulse > faintPulse || c.Lock > faintLock || c.Echo > faintEcho
+}
+func (c Cardiac) clear() bool {
+	return c.Beating || c.Pulse > clearPulse || c.Lock > clearLock || c.Echo > clearEcho
+}
+func (c Cardiac) certain() bool {
+	return c.Beating || c.Pulse > CertainPulse || c.Lock > certainLock || c.Echo > certainEcho
+}
 
 // Floor is the cardiac band of the empty cot. The zero Floor has not been seen.
 type Floor struct {
