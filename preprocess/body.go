@@ -40,8 +40,9 @@ type body struct {
 	quality  sleep.Quality
 	unusable tape.Tape[bool] // by tick
 	distrust int             // ticks that still border on a flat line
-	rate     float64         // Hz, of the raw signal
 	hum      float64         // how much of the raw range the front of the pipeline takes out
+	// The last Hz at which hum may have lain among the breaths, and when.
+	folded, foldedAt float64
 
 	trace    *rhythm.Trace
 	analyser *rhythm.Analyser
@@ -82,7 +83,7 @@ func (b *body) step(now int64) {
 	}
 
 	e := presence.Evidence{
-		Now: float64(now), Usable: b.quality == sleep.OK, HeartRate: heartRate, Roughness: b.judge.Roughness(),
+		Now: float64(now), Usable: b.quality == sleep.OK, HeartRate: heartRate,
 	}
 	e.Found = e.Usable && b.search(now)
 	e.Breath, e.Judged = b.finder.Last()
@@ -100,8 +101,8 @@ func (b *body) tick(samples []float64, raw *quality.Tick) {
 	b.quality = b.judge.Step(raw, quality.Scene{
 		Breathing: breathing, Moving: b.movement.Bout().End > now-revised, Vacated: b.presence.Vacated(),
 	})
-	if !raw.Missing() {
-		b.rate = raw.Rate()
+	if raw.Folded > 0 {
+		b.folded, b.foldedAt = raw.Folded, now
 	}
 	unusable := raw.Missing() || b.quality != sleep.OK || b.distrust > 0
 	b.unusable.Add(unusable)
@@ -152,6 +153,9 @@ func (b *body) search(now int64) bool {
 		Occupied: b.presence.Presence() == sleep.Present, Hum: b.hum,
 		Recent: b.presence.Pause() < defaultPauseLimit, Noise: b.noise(), Heart: b.recoil.rate() / 60,
 	}
+	if float64(now)-b.foldedAt < rhythm.Longest/rhythm.Rate {
+		hint.Folded = b.folded
+	}
 	hint.Moved = hint.Recent && b.movement.Bout().End > last-revised
 	if seconds := b.movement.Steady(); seconds > 0 && b.restless(seconds, hint) {
 		return true
@@ -194,7 +198,7 @@ func (b *body) probe(from float64) (presence.Cardiac, bool) {
 	}
 	level := rhythm.RMS(s.Envelope)
 	return presence.Cardiac{
-		Level: level, Excess: level / b.noise(), Pulse: b.analyser.Pulse(s.Envelope),
+		Level: level, Noise: b.noise(), Pulse: b.analyser.Pulse(s.Envelope),
 		Beating: !math.IsNaN(b.recoil.rate()), Echo: b.echo(s.From), Hum: level < humLeft*b.hum,
 		Lock: rhythm.Lock(s.Envelope, s.Beats) * math.Sqrt(float64(len(s.Envelope))),
 	}, true
@@ -215,8 +219,7 @@ func (b *body) echo(from int64) float64 {
 
 // noise returns the RMS that the channel's broadband noise has in the cardiac band.
 func (b *body) noise() float64 {
-	// White noise has a mean second difference of 1.95 SDs.
-	return b.judge.Roughness() / 1.95 * math.Sqrt((rhythm.CardiacHigh-rhythm.CardiacLow)/(b.rate/2))
+	return b.judge.Noise() * math.Sqrt(rhythm.CardiacHigh-rhythm.CardiacLow)
 }
 
 // state returns the presence that can be vouched for at the moment.

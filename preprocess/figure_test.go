@@ -167,6 +167,18 @@ func TestFigureHumChangesNoDetection(t *testing.T) {
 	breaths.check(t, "breaths with hum against without", 0.99)
 }
 
+func TestHumChangesNothingOnARealFilm(t *testing.T) {
+	var breaths score
+	for _, dir := range glob(t, "bed-piezo", "Subject2[02]*") {
+		block := piezo(t, dir)
+		r := run(t, Config{}, withHum(block, 50.5))
+		never(t, r, "absent", absent)
+		never(t, r, "an alarm", alarming)
+		breaths.add(r.breaths, run(t, Config{}, block).breaths, 0.35)
+	}
+	breaths.check(t, "breaths with hum against without", 0.95)
+}
+
 func TestFigureBedPresence(t *testing.T) {
 	for _, age := range []time.Duration{0, adult} {
 		var occupied, found int

@@ -30,7 +30,7 @@ func recall(data []byte) memory {
 	if json.Unmarshal(data, &m) != nil {
 		return memory{}
 	}
-	for _, x := range [...]float64{m.Scale, m.Floor.Level, m.Floor.Roughness, m.Floor.Age} {
+	for _, x := range [...]float64{m.Scale, m.Floor.Level, m.Floor.Noise, m.Floor.Age} {
 		if x < 0 || x > largestSample {
 			return memory{}
 		}

@@ -78,11 +78,15 @@ func (w *waveform) push(samples []float64, rate float64, loss sleep.Quality) []f
 }
 
 func (w *waveform) resample(clean []float64, rate float64) {
+	if w.signal != sleep.ECG {
+		w.tick.AddClean(clean)
+	}
 	w.samples.compact()
 	w.samples.items = w.resampler.Process(w.samples.items, clean, rate)
 }
 
 func (w *waveform) closeTick() {
+	w.tick.Folded = w.canceller.Folded()
 	w.ticks.add(w.tick)
 	w.tick, w.ticked = quality.Tick{}, w.ticked+1
 }

@@ -48,6 +48,7 @@ type Finder struct {
 
 	swing  float64 // of the recent breaths; 0 while no breathing is known
 	usual  float64 // the same over a minute or more
+	former float64 // the usual swing before the infant was lifted out
 	period float64 // seconds
 	noise  float64 // SD, after smoothing
 	fast   float64 // the RMS of the cardiac band, with the breathing
@@ -69,7 +70,11 @@ func NewFinder(trace *rhythm.Trace, analyser *rhythm.Analyser, delay float64) *F
 func (f *Finder) Known() bool { return f.swing > 0 }
 
 // Forget drops what is known of the breathing, because the infant has gone.
-func (f *Finder) Forget() { f.swing, f.usual, f.heart, f.faint = 0, 0, 0, 0 }
+func (f *Finder) Forget() {
+	if f.Known() {
+		f.former, f.swing, f.usual, f.heart, f.faint = f.usual, 0, 0, 0, 0
+	}
+}
 
 // Step reads what has been added to the trace.
 func (f *Finder) Step() {

@@ -1,6 +1,10 @@
 package breath
 
-import "cradled/preprocess/internal/rhythm"
+import (
+	"math"
+
+	"cradled/preprocess/internal/rhythm"
+)
 
 // certain returns the rhythm.Wave.Clarity that a stretch of white, pink or brown
 // noise does not reach in days. Half of it is reached about once in hours.
@@ -17,9 +21,8 @@ const (
 	evenness    = 0.3
 )
 
-// Hum leaves up to humLeft of its range behind. A harmonic of up to humFolded can
-// fold into the breathing band, and takes humSettled samples to be notched out.
-const humLeft, humFolded, humSettled = 0.003, 0.2, 18 * rate
+// Hum leaves up to humLeft of its range behind, and a harmonic may have up to humFolded.
+const humLeft, humFolded = 0.003, 0.2
 
 // How far breathing may change and still be found again, as multiples of the usual.
 const (
@@ -36,6 +39,7 @@ type Hint struct {
 	Recent   bool    // the pause is still short, so that breathing is likelier than not
 	Noise    float64 // the RMS of the sensor's own noise in the cardiac band
 	Hum      float64 // the range of the hum that has been taken out
+	Folded   float64 // Hz at which some of it may lately have been left in
 }
 
 // Search looks for breathing of any size in a stretch of the trace. If it finds
@@ -90,7 +94,9 @@ func (f *Finder) believable(s rhythm.Stretch, w rhythm.Wave, hint Hint) bool {
 	switch {
 	case !(w.Swing > humLeft*hint.Hum && w.Evenness > evenness):
 		return false
-	case !f.Known() && w.Swing < humFolded*hint.Hum && (len(s.Signal) < humSettled || w.Evenness < 2*evenness):
+	case w.Swing < humFolded*hint.Hum && math.Abs(w.Hz-hint.Folded) < 0.1:
+		return false
+	case !hint.Occupied && w.Swing < weakestMoved*f.former:
 		return false
 	case f.Known() && hint.Recent:
 		clarity *= 0.4

@@ -50,7 +50,6 @@ type Evidence struct {
 	Breath, Judged float64
 	Bout           movement.Bout
 	HeartRate      float64 // a minute, from another channel; NaN without one
-	Roughness      float64 // the channel's broadband noise
 }
 
 // Tracker follows one bed.
@@ -183,7 +182,7 @@ func (t *Tracker) watchEmpty(e Evidence) {
 			t.stirred, t.pause = e.Now, 0
 			return
 		case ok && t.state == sleep.Absent && e.Now-t.since > doubtful:
-			t.removal.floor.learn(c, e.Roughness)
+			t.removal.floor.learn(c)
 		}
 	}
 	quiet := e.Now - max(t.since, t.resumed, e.Bout.End)

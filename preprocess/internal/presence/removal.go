@@ -42,8 +42,7 @@ type Cardiac struct {
 	Pulse float64 // how clearly it beats: see rhythm.Analyser.Pulse
 	Lock  float64 // how closely it follows the ECG, in standard errors
 	Echo  float64 // how clearly it answers each beat of the ECG: see rhythm.Echo
-	// Excess is Level over what the channel's broadband noise alone would give.
-	Excess float64
+	Noise float64 // the Level that the channel's broadband noise alone would give
 	// Hum says that it could be what is left of hum, which shows nobody to be there.
 	Hum bool
 	// Beating says that beats are being found in it one by one.
@@ -51,7 +50,7 @@ type Cardiac struct {
 }
 
 // loud reports whether the band is far above the noise, be it from a heart or not.
-func (c Cardiac) loud() bool { return c.Excess > 6 }
+func (c Cardiac) loud() bool { return c.Level > 6*c.Noise }
 
 func (c Cardiac) faint() bool {
 	return c.Beating || c.Pulse > faintPulse || c.Lock > faintLock || c.Echo > faintEcho
@@ -65,9 +64,9 @@ func (c Cardiac) certain() bool {
 
 // Floor is the cardiac band of the empty cot. The zero Floor has not been seen.
 type Floor struct {
-	Level     float64 `json:"level"`
-	Roughness float64 `json:"roughness"` // the channel's, at the time
-	Age       float64 `json:"age_s"`
+	Level float64 `json:"level"`
+	Noise float64 `json:"noise"` // Cardiac.Noise at the time
+	Age   float64 `json:"age_s"`
 }
 
 func (f *Floor) age() {
@@ -76,7 +75,7 @@ func (f *Floor) age() {
 	}
 }
 
-func (f *Floor) learn(c Cardiac, roughness float64) {
+func (f *Floor) learn(c Cardiac) {
 	if c.faint() {
 		return
 	}
@@ -84,13 +83,13 @@ func (f *Floor) learn(c Cardiac, roughness float64) {
 		f.Level = c.Level
 	}
 	f.Level += (c.Level - f.Level) / 16
-	f.Roughness, f.Age = roughness, 0
+	f.Noise, f.Age = c.Noise, 0
 }
 
-// under reports whether a level stands out from the floor. A floor that was seen
+// under reports whether the band stands out from the floor. A floor that was seen
 // at another gain, or under other noise, says nothing.
-func (f *Floor) under(level, roughness float64) bool {
-	return f.Level > 0 && level > aboveFloor*f.Level && roughness < 1.15*f.Roughness
+func (f *Floor) under(c Cardiac) bool {
+	return f.Level > 0 && c.Level > aboveFloor*f.Level && c.Noise < 1.15*f.Noise
 }
 
 // removal gathers the evidence that the infant has been lifted out.
@@ -142,7 +141,7 @@ func (r *removal) weigh(e Evidence, pause float64, config Config) bool {
 		return true
 	case r.breath > r.handled+settling, r.beats && c.Level > undimmed*r.occupied:
 		return false
-	case r.floor.under(c.Level, e.Roughness):
+	case r.floor.under(c):
 		return c.Level < halved*r.occupied && !c.faint()
 	}
 	return true

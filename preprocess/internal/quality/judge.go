@@ -46,7 +46,8 @@ type Judge struct {
 	ticks tape.Tape[Tick]
 
 	step      float64 // of the converter
-	roughness float64 // of the calmer ticks: the noise
+	roughness float64 // of the calmer ticks, hum and all
+	noise     float64
 	centre    float64 // the usual level
 	swing     float64 // the usual range over spanTicks; 0 until learned
 
@@ -59,8 +60,8 @@ type Judge struct {
 // NewJudge returns a Judge that has seen nothing yet.
 func NewJudge() *Judge { return &Judge{ticks: tape.New[Tick](spanTicks)} }
 
-// Roughness returns a measure of the channel's broadband noise, in its own units.
-func (j *Judge) Roughness() float64 { return j.roughness }
+// Noise returns the channel's broadband noise without the hum, in its units per root hertz.
+func (j *Judge) Noise() float64 { return j.noise }
 
 // Flat returns the number of ticks, up to the latest, in which the signal has stood still.
 func (j *Judge) Flat() int { return j.flat }
@@ -122,16 +123,25 @@ func (j *Judge) learnNoise(t *Tick) {
 	if t.step == 0 {
 		return
 	}
-	if j.step == 0 {
-		j.step, j.roughness = t.step, t.roughness()
+	if j.step == 0 || t.step < j.step {
+		j.step = t.step
 	}
-	j.step = min(j.step, t.step)
-	// It falls fast and rises slowly, so movement hardly counts.
-	if r := t.roughness(); r < j.roughness {
-		j.roughness += (r - j.roughness) / 8
-	} else {
-		j.roughness += (min(r, 2*j.roughness) - j.roughness) / 64
+	j.roughness = calmest(j.roughness, t.roughness())
+	if t.clean.count > 2 {
+		// White noise has a mean second difference of 1.95 SDs.
+		j.noise = calmest(j.noise, t.clean.bends/float64(t.clean.count-2)/1.95/math.Sqrt(t.rate()/2))
 	}
+}
+
+// calmest follows a level fast as it falls and slowly as it rises, so movement hardly counts.
+func calmest(level, present float64) float64 {
+	switch {
+	case level == 0:
+		return present
+	case present < level:
+		return level + (present-level)/8
+	}
+	return level + (min(present, 2*level)-level)/64
 }
 
 func (j *Judge) learnLevel(s span) {

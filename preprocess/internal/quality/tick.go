@@ -9,7 +9,8 @@ const PerSecond = 2
 
 // Tick sums up half a second of raw samples. The zero Tick has none.
 type Tick struct {
-	LeadsOff bool // the front end gave this as the reason for missing samples
+	LeadsOff bool    // the front end gave this as the reason for missing samples
+	Folded   float64 // Hz at which hum may still lie among the breaths; 0 if nowhere
 
 	count, missing int
 	low, high      float64
@@ -18,6 +19,29 @@ type Tick struct {
 	step           float64 // the smallest change between neighbours; 0 if none
 	bends          float64 // the sum of the sizes of the second differences
 	last, slope    float64
+	clean          curve
+}
+
+// curve sums the sizes of the second differences of samples.
+type curve struct {
+	count              int
+	bends, last, slope float64
+}
+
+// AddClean takes the next samples of the same signal less its hum.
+func (t *Tick) AddClean(samples []float64) {
+	c := t.clean
+	for _, x := range samples {
+		if math.IsNaN(x) {
+			continue
+		}
+		slope := x - c.last
+		if c.count++; c.count > 2 {
+			c.bends += math.Abs(slope - c.slope)
+		}
+		c.last, c.slope = x, slope
+	}
+	t.clean = c
 }
 
 // Add takes the next samples, NaN where missing.
@@ -61,8 +85,7 @@ func (t *Tick) Missing() bool { return t.count <= t.missing }
 // Range returns the distance from the lowest sample to the highest.
 func (t *Tick) Range() float64 { return t.high - t.low }
 
-// Rate returns the samples a second, roughly.
-func (t *Tick) Rate() float64 { return float64(PerSecond * (t.count + t.missing)) }
+func (t *Tick) rate() float64 { return float64(PerSecond * (t.count + t.missing)) }
 
 func (t *Tick) mean() float64 { return t.total / float64(t.count) }
 
