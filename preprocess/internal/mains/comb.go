@@ -30,6 +30,8 @@ type comb struct {
 	astray              float64 // Hz by which the spectrum has lately disagreed
 	level               float64 // taken off the input, to keep precision
 	notches             [harmonics]notch
+	slow                slowAlias
+	fundamental         []float64 // what its notch took out, for slow
 	twin                []float64 // the twin's output; a tick long
 	filled              int       // samples of this tick so far
 	phase               float64   // of the fundamental at the start of this tick, in turns
@@ -44,17 +46,6 @@ type comb struct {
 	lastOut, lastSlope          float64
 	outSlope, slopeSq, outputSq float64
 }
-
-// notch is a biquad in direct form I, whose state stays valid when it is retuned,
-// and its twin.
-type notch struct {
-	on         bool
-	age        float64 // seconds since it was switched on
-	main, twin biquad
-	evidence
-}
-
-type biquad struct{ g, b1, a1, a2, x1, x2, y1, y2 float64 }
 
 // newComb starts on the window in which l was found, so that it is settled for the next sample.
 func newComb(l line, rate float64, window []float64) *comb {
@@ -102,6 +93,7 @@ func (c *comb) mirrored() bool { return c.rate-2*c.alias(0) < 2*crowding }
 
 func (c *comb) prime(level float64) {
 	c.level, c.held, c.lastOut, c.lastSlope = level, 0, 0, 0
+	c.slow.restart()
 	for k := range c.notches {
 		c.notches[k].main.rest(0)
 		c.notches[k].twin.rest(0)
@@ -126,7 +118,18 @@ func (c *comb) filter(x, twin []float64) {
 		x[i] -= level
 		twin[i] = x[i]
 	}
-	for k := range c.notches {
+	if c.slow.harmonic == 0 {
+		c.notches[0].filter(x, twin)
+	} else {
+		fundamental := append(c.fundamental[:0], x...)
+		c.notches[0].filter(x, twin)
+		for i, y := range x {
+			fundamental[i] -= y
+		}
+		c.slow.subtract(x, twin, fundamental)
+		c.fundamental = fundamental
+	}
+	for k := 1; k < harmonics; k++ {
 		if n := &c.notches[k]; n.on {
 			n.filter(x, twin)
 		}
@@ -144,23 +147,6 @@ func (c *comb) filter(x, twin []float64) {
 	}
 	c.held = held
 	c.lastOut, c.lastSlope, c.outSlope, c.slopeSq, c.outputSq = lastOut, lastSlope, outSlope, slopeSq, outputSq
-}
-
-func (n *notch) filter(x, twin []float64) {
-	p, q := &n.main, &n.twin
-	px1, px2, py1, py2 := p.x1, p.x2, p.y1, p.y2
-	qx1, qx2, qy1, qy2 := q.x1, q.x2, q.y1, q.y2
-	twin = twin[:len(x)]
-	for i, u := range x {
-		v := twin[i]
-		y := p.g*(u+px2) + p.b1*px1 - p.a2*py2 - p.a1*py1
-		z := q.g*(v+qx2) + q.b1*qx1 - q.a2*qy2 - q.a1*qy1
-		px1, px2, py1, py2 = u, px1, y, py1
-		qx1, qx2, qy1, qy2 = v, qx1, z, qy1
-		x[i], twin[i] = y, z
-	}
-	p.x1, p.x2, p.y1, p.y2 = px1, px2, py1, py2
-	q.x1, q.x2, q.y1, q.y2 = qx1, qx2, qy1, qy2
 }
 
 // coast feeds the comb the input that keeps its output level, which is the hum
@@ -185,6 +171,7 @@ func (c *comb) steer() {
 	if step := probeStep * c.outSlope / (c.slopeSq + damping*c.outputSq); math.Abs(step) < doubt {
 		c.freq = min(max(c.freq-loopGain*step, c.nominal*(1-tolerance)), c.nominal*(1+tolerance))
 	}
+	c.steerSlow(c.filled)
 	c.filled, c.outSlope, c.slopeSq, c.outputSq = 0, 0, 0, 0
 	for k := range c.notches {
 		c.notches[k].age += seconds
@@ -229,20 +216,3 @@ func (c *comb) tune() {
 		n.twin.tune(cos-d*sin-d*d/2*cos, radius, clear)
 	}
 }
-
-// tune places the zeros at the angle of the given cosine, with unit gain at 0 Hz.
-// Poles at the same angle settle fastest, also beside half the rate; the other
-// placing keeps the gain at one on both sides of a notch close to 0 Hz.
-func (b *biquad) tune(cos, radius float64, sameAngle bool) {
-	b.a2 = radius * radius
-	if sameAngle {
-		b.a1 = -2 * radius * cos
-		b.g = (1 + b.a1 + b.a2) / (2 - 2*cos)
-	} else {
-		b.a1 = -(1 + b.a2) * cos
-		b.g = (1 + b.a2) / 2
-	}
-	b.b1 = -2 * cos * b.g
-}
-
-func (b *biquad) rest(level float64) { b.x1, b.x2, b.y1, b.y2 = level, level, level, level }
