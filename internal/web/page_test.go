@@ -74,9 +74,14 @@ func liveUpdates(t *testing.T, b browser) {
 
 func anAlarm(t *testing.T, b browser) {
 	f := newFake(asleep("cot1", "Nursery"))
+	f.beds[0].BreathingRate = nil // the page is opened during the pause, and must not enlarge what is left
 	url, _ := f.serve(t, config.Web{})
 	p := b.open(t, url)
 	p.await(shows("#unmute", "Sound is off"))
+	testkit.Eventually(t, "the ECG alone", func() bool {
+		f.addTraces(1)
+		return p.holds(inked("#heart canvas") + "&& !" + inked("#breathing canvas"))
+	})
 	p.check(countTones)
 	f.change(func() { f.beds[0].Alerts, f.broken = []sleep.Alert{apnoea("a1")}, errors.New("no broker") })
 	p.await(shows(".banner.high", "No breathing"))
@@ -114,6 +119,9 @@ func daemonStopped(t *testing.T, b browser) {
 	p.click("h1")
 
 	stop()
+	// Six seconds on by the page's own clock, as when a phone is unlocked, it must know at once.
+	p.check(`(now => Date.now = () => now() + 6000)(Date.now) && document.dispatchEvent(new Event("visibilitychange")) && ` +
+		shows("#offline", "No connection"))
 	p.await(shows("#offline", "No connection"))
 	p.check(`!/128|36|Quiet sleep|Occupied|Good|disturb/.test(["#now", "#heart", "#breathing"].map(s => document.querySelector(s).innerText))`)
 	p.check(countTones)

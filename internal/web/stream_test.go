@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -149,14 +150,22 @@ func BenchmarkFigureWardEvent(b *testing.B) {
 	s := newServer(Config{Live: f, History: f})
 	var out counter
 	zip := compressor(&out)
-	start, events := time.Now(), 0
+	start, events := cpuTime(b), 0
 	for ; events < max(b.N, 200); events++ {
 		if err := writeEvent(zip, s.snapshot("", new(int64))); err != nil {
 			b.Fatal(err)
 		}
 	}
-	b.ReportMetric(time.Since(start).Seconds()*1000/float64(events), "ms/event")
+	b.ReportMetric((cpuTime(b)-start).Seconds()*1000/float64(events), "cpu-ms/event")
 	b.ReportMetric(float64(out)/1000/float64(events), "kB/event")
+}
+
+func cpuTime(b *testing.B) time.Duration {
+	var usage syscall.Rusage
+	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
+		b.Fatal(err)
+	}
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
 }
 
 type counter int
