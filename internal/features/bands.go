@@ -11,6 +11,7 @@ import (
 // The edges, in Hz, of the bands of heart-rate variability. An infant breathes
 // above the adult HF band, hence one more.
 const (
+	driftTop  = 0.015 // from here to vlfTop lie cycles of periodic breathing or apnoea
 	vlfTop    = 0.04
 	lfTop     = 0.15
 	hfTop     = 0.5
@@ -30,6 +31,7 @@ const (
 type bands struct {
 	ok                  bool
 	vlf, lf, hf, infant float64 // ms²
+	drift, cycling      float64 // ms²: the two parts of vlf
 	// The strongest peak above the LF band is where breathing shows in the intervals.
 	peak, peakShare float64
 }
@@ -77,6 +79,7 @@ func (b *bands) describe(power []float64) {
 	*b = bands{
 		ok: true, vlf: between(0, vlfTop), lf: between(vlfTop, lfTop), hf: between(lfTop, hfTop),
 		infant: between(hfTop, infantTop), peak: math.NaN(),
+		drift: between(0, driftTop), cycling: between(driftTop, vlfTop),
 	}
 	first, half := upTo(lfTop), upTo(peakHalfWidth)
 	var strongest float64
@@ -105,6 +108,8 @@ var bandRatioGroup = newGroup("hbi", bandSubject, Beats, withBands, []row[*bands
 
 var bandGroup = newGroup("nn", bandSubject, Beats, withBands, []row[*bands]{
 	{"vlf", "log ms²", "power below 0.04 Hz (VLF)", func(b *bands) float64 { return math.Log(b.vlf) }},
+	{"drift", "log ms²", "power below 0.015 Hz", func(b *bands) float64 { return math.Log(b.drift) }},
+	{"cycling", "log ms²", "power in 0.015-0.04 Hz", func(b *bands) float64 { return math.Log(b.cycling) }},
 	{"lf", "log ms²", "power in 0.04-0.15 Hz (LF)", func(b *bands) float64 { return math.Log(b.lf) }},
 	{"hf", "log ms²", "power in 0.15-0.5 Hz (HF)", func(b *bands) float64 { return math.Log(b.hf) }},
 	{"infant", "log ms²", "power in 0.5-1.5 Hz, up to half the heart rate", func(b *bands) float64 { return math.Log(b.infant) }},
@@ -137,4 +142,15 @@ func breathingPole(intervals []float64) (modulus, phase float64) {
 var poleGroup = newGroup("hbi", "Beat intervals", Beats, withBeats, []row[*Extractor]{
 	{"modhf", "", "modulus of the HF pole", func(e *Extractor) float64 { return e.vitals.now().poleModulus }},
 	{"phf", "rad/beat", "phase of the HF pole", func(e *Extractor) float64 { return e.vitals.now().polePhase }},
+})
+
+// The HF pole follows the breath, so beats alone show how fast and how evenly it comes.
+var arrhythmiaGroup = newGroup("rsa", "HF pole", Beats, withBeats, []row[*Extractor]{
+	{"freq", "Hz", "frequency", func(e *Extractor) float64 { return e.vitals.now().poleFrequency }},
+	{"unrest", "Hz", "median change of frequency between epochs, 4.5 min", func(e *Extractor) float64 {
+		return series.Median(e.past(recentEpochs, func(v *vitals) float64 { return v.poleStep }))
+	}},
+	{"modulus", "", "mean modulus, 4.5 min", func(e *Extractor) float64 {
+		return mean(e.past(recentEpochs, func(v *vitals) float64 { return v.poleModulus }))
+	}},
 })

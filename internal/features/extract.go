@@ -13,6 +13,7 @@ import (
 const (
 	recentEpochs   = 9   // 4.5 min
 	longEpochs     = 22  // 11 min
+	phaseEpochs    = 60  // 30 min: about one phase of sleep
 	baselineEpochs = 240 // 2 h: two sleep cycles of an infant, or more than one of an adult
 )
 

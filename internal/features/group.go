@@ -31,6 +31,7 @@ var groups = []group{
 	bandGroup,
 	fractalGroup,
 	levelGroup,
+	arrhythmiaGroup,
 }
 
 // A group is a run of features that share one measurement.

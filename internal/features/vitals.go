@@ -9,28 +9,37 @@ import (
 
 // vitals holds the numbers of one epoch that later epochs are compared with. NaN is unknown.
 type vitals struct {
-	heart, breathing       float64 // 1/min
-	heartStep              float64 // log of heart over that of the epoch before
-	beatSD                 float64 // ms
-	breathingSD            float64 // 1/min, over 4.5 min
-	poleModulus, polePhase float64
-	locking, arrhythmia    float64
+	heart, breathing        float64 // 1/min
+	heartStep               float64 // log of heart over that of the epoch before
+	beatSD                  float64 // ms
+	breathingSD             float64 // 1/min, over 4.5 min
+	poleModulus, polePhase  float64
+	poleFrequency, poleStep float64 // Hz; the step is the size of the change since the epoch before
+	surge                   float64 // the highest single rate over the median heart of 11 min
+	locking, arrhythmia     float64
 }
 
 func (e *Extractor) takeVitals() {
-	before, beats := e.vitals.now().heart, e.beats.now()
+	before, beats := *e.vitals.now(), e.beats.now()
 	now := e.vitals.next()
 	*now = vitals{
 		heart: orNaN(e.w.HeartRate), breathing: orNaN(e.w.BreathingRate),
-		heartStep: math.NaN(), beatSD: sd(beats.intervals), breathingSD: math.NaN(),
+		heartStep: math.NaN(), beatSD: sd(beats.intervals), breathingSD: math.NaN(), poleStep: math.NaN(), surge: math.NaN(),
 	}
-	if before > 0 {
-		now.heartStep = math.Log(now.heart / before)
+	if before.heart > 0 {
+		now.heartStep = math.Log(now.heart / before.heart)
+	}
+	if len(beats.rates) > 0 {
+		now.surge = slices.Max(beats.rates) / series.Median(e.past(longEpochs, heart))
 	}
 	if _, ok := withBreaths(e); ok {
 		now.breathingSD = sd(e.recentBreathRates())
 	}
 	now.poleModulus, now.polePhase = breathingPole(beats.intervals)
+	now.poleFrequency = now.polePhase / (2 * math.Pi) / (mean(beats.intervals) / 1e3)
+	if before.poleFrequency > 0 {
+		now.poleStep = math.Abs(now.poleFrequency - before.poleFrequency)
+	}
 	now.locking, now.arrhythmia = coupling(beats, e.w.Breaths)
 }
 
@@ -67,9 +76,18 @@ var levelGroup = newGroup("hr", "Heart rate", HeartRate,
 			return e.relative(baselineEpochs, 0.25, heart)
 		}},
 		{"peak_rel", "", "the epoch's highest single rate over the epochs' median of 11 min", func(e *Extractor) float64 {
-			if len(e.beats.now().rates) == 0 {
-				return math.NaN()
-			}
-			return slices.Max(e.beats.now().rates) / series.Median(e.past(longEpochs, heart))
+			return e.vitals.now().surge
 		}},
+		{"peak_long", "", "the largest such ratio, 11 min", func(e *Extractor) float64 {
+			return series.Quantile(e.past(longEpochs, func(v *vitals) float64 { return v.surge }), 1)
+		}},
+		{"rel_mid", "", "that of the epoch over its median of 30 min", func(e *Extractor) float64 {
+			return e.relative(phaseEpochs, 0.5, heart)
+		}},
+		{"rel_low", "", "its mean of 4.5 min over its lowest of 2 h", func(e *Extractor) float64 {
+			recent := mean(e.past(recentEpochs, heart))
+			return recent / slices.Min(e.past(baselineEpochs, heart))
+		}},
+		{"sd", "1/min", "SD of the epochs' rates, 4.5 min", func(e *Extractor) float64 { return sd(e.past(recentEpochs, heart)) }},
+		{"sd_long", "1/min", "SD of the epochs' rates, 11 min", func(e *Extractor) float64 { return sd(e.past(longEpochs, heart)) }},
 	})

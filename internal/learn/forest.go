@@ -7,6 +7,8 @@ import (
 	"math/bits"
 	"math/rand/v2"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 const (
@@ -14,6 +16,9 @@ const (
 	// forestLeaf is the fewest draws in a leaf. Neighbouring rows are near copies of
 	// each other, so smaller leaves learn nothing more and make the model larger.
 	forestLeaf = 5
+	// forestSharpness squares the shares of the vote. Averaging trees pulls them
+	// towards equality, so that unsharpened they never outweigh a rare class's prior.
+	forestSharpness = 2
 	// minGroupsToHold is how many groups there must be for each tree to do without one.
 	minGroupsToHold = 4
 )
@@ -87,7 +92,9 @@ func (f *forest) score(x []float64) []float64 {
 			votes[k] += float64(share)
 		}
 	}
-	return logs(votes)
+	scores := logs(votes)
+	floats.Scale(forestSharpness, scores)
+	return scores
 }
 
 func (f *forest) transfer(c *codec) {
@@ -123,8 +130,10 @@ func newGini(p *problem, b *binned) *gini {
 	}
 }
 
-// sample draws as many rows as are not spared, from each class in turn, and
-// returns those that were drawn.
+// sample draws from each class in turn, leaving out the spared rows, and returns
+// those that were drawn. It stops when the rarest class has given as many as it
+// has, since more would be repeats that a deep tree sets apart and learns nothing
+// from. Yet a very rare class does not shrink the sample below a fifth of the rows.
 func (g *gini) sample(spared func(row int) bool) []int32 {
 	members, total := make([][]int32, g.p.classes), 0
 	for i, y := range g.p.y {
@@ -134,6 +143,8 @@ func (g *gini) sample(spared func(row int) bool) []int32 {
 		}
 	}
 	members = slices.DeleteFunc(members, func(rows []int32) bool { return len(rows) == 0 })
+	rarest := slices.MinFunc(members, func(a, b []int32) int { return len(a) - len(b) })
+	total = max(len(members)*len(rarest), total/5)
 	clear(g.draws)
 	for i := range total {
 		class := members[i%len(members)]

@@ -183,6 +183,7 @@ def spectrum(t: Array, x: Array) -> Named:
     p = signal.lombscargle(t, x - x.mean(), 2 * np.pi * f) * 2 * x.mean() / 1e3 / 270
     edges = [0, 0.04, 0.15, 0.5, 1.5]
     vlf, lf, hf, infant = (p[(f > a) & (f <= b)].sum() for a, b in zip(edges, edges[1:]))
+    drift = p[f <= 0.015].sum()
     f, p, total = f[f > 0.15], p[f > 0.15], vlf + lf + hf
     near = abs(f - f[np.convolve(p, np.ones(9), "same").argmax()]) <= 0.015
     return {
@@ -191,6 +192,7 @@ def spectrum(t: Array, x: Array) -> Named:
         "nn_hf": np.log(hf), "nn_infant": np.log(infant), "nn_vlf_norm": vlf / total,
         "nn_lf_norm": lf / total, "nn_hf_norm": hf / total,
         "nn_infant_norm": infant / (total + infant),
+        "nn_drift": np.log(drift), "nn_cycling": np.log(vlf - drift),
         "nn_peak": np.average(f[near], weights=p[near]), "nn_peak_share": p[near].sum() / p.sum(),
     }
 
@@ -200,6 +202,13 @@ def dfa(x: Array, sizes: list[int]) -> Any:
     return slope(np.log(sizes), [np.log(signal.detrend(boxes(walk, n)).std()) for n in sizes])
 
 
+def hf_pole(x: Array) -> Any:
+    r = np.correlate(x - x.mean(), x - x.mean(), "full")[len(x) - 1:]
+    poles = np.roots(np.r_[1, -linalg.solve_toeplitz(r[:8], r[1:9])])
+    lowest = 2 * np.pi * 0.15 * x.mean() / 1e3
+    return max((p for p in poles if p.imag > 0 and np.angle(p) > lowest), key=abs)
+
+
 def beats(ws: list[Window]) -> Named:
     x, nn, long = (1e3 * marks(ws[-n:], "Beats") for n in (1, 9, 22))
     t, steps = marks(ws[-9:], "Beats", "Time"), np.diff(long)[-len(nn):].round(3)
@@ -207,15 +216,17 @@ def beats(ws: list[Window]) -> Named:
     for name, v in (("nn", nn), ("rate", 60e3 / nn)):
         out |= prefixed(name, distribution(v))
         out |= prefixed(name + "_dt", distribution(v - np.polyval(np.polyfit(t, v, 1), t)))
-    r = np.correlate(x - x.mean(), x - x.mean(), "full")[len(x) - 1:]
-    poles = np.roots(np.r_[1, -linalg.solve_toeplitz(r[:8], r[1:9])])
-    lowest = 2 * np.pi * 0.15 * x.mean() / 1e3
-    pole = max((p for p in poles if p.imag > 0 and np.angle(p) > lowest), key=abs)
+    poles = np.array([hf_pole(1e3 * marks([w], "Beats")) for w in ws[-10:]])
+    hz = np.angle(poles) / (2 * np.pi) / [marks([w], "Beats").mean() for w in ws[-10:]]
     rmssd, digits = np.sqrt(np.mean(steps[-len(x):] ** 2)), np.log10(len(long))
     hr = np.array([w["heart_rate"] for w in ws])
     hr_steps, sds = np.diff(np.log(hr)), [marks([w], "Beats").std(ddof=1) for w in ws]
+    surges = [60 / marks([w], "Beats").min() / np.median(hr[:i + 1][-22:])
+              for i, w in enumerate(ws)]
     return out | {
-        "hbi_modhf": abs(pole), "hbi_phf": np.angle(pole), "hbi_abnormal": 0, "hbi_rmssd": rmssd,
+        "hbi_modhf": abs(poles[-1]), "hbi_phf": np.angle(poles[-1]), "rsa_freq": hz[-1],
+        "rsa_unrest": np.median(abs(np.diff(hz))), "rsa_modulus": abs(poles[1:]).mean(),
+        "hbi_abnormal": 0, "hbi_rmssd": rmssd,
         "hbi_rough": rmssd / x.std(ddof=1), "hbi_range": np.ptp(x) / x.mean(),
         "hbi_std_rel": sds[-1] / np.median(sds),
         "nn_sdsd": steps.std(ddof=1), "nn_rmssd": np.sqrt(np.mean(steps ** 2)),
@@ -225,7 +236,9 @@ def beats(ws: list[Window]) -> Named:
         "hr": hr[-1], "hr_step": hr_steps[-1], "hr_unrest": np.median(abs(hr_steps[-9:])),
         "hr_unrest_long": np.median(abs(hr_steps[-22:])), "hr_rel": hr[-1] / np.percentile(hr, 25),
         "hr_rel_short": hr[-1] / np.median(hr[-22:]),
-        "hr_peak_rel": 60e3 / x.min() / np.median(hr[-22:]),
+        "hr_peak_rel": surges[-1], "hr_peak_long": max(surges[-22:]),
+        "hr_rel_mid": hr[-1] / np.median(hr[-60:]), "hr_rel_low": hr[-9:].mean() / hr.min(),
+        "hr_sd": hr[-9:].std(ddof=1), "hr_sd_long": hr[-22:].std(ddof=1),
     }
 
 
