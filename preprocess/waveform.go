@@ -39,7 +39,7 @@ type waveform struct {
 func newWaveform(signal sleep.Signal, rate, mainsHz int) *waveform {
 	return &waveform{
 		signal: signal, perSecond: rate, rate: float64(rate),
-		canceller: mains.New(mainsHz), resampler: dsp.NewResampler(float64(rate)),
+		canceller: mains.New(mainsHz, signal != sleep.ECG), resampler: dsp.NewResampler(float64(rate)),
 	}
 }
 

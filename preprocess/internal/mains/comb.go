@@ -30,6 +30,7 @@ type comb struct {
 	astray              float64 // Hz by which the spectrum has lately disagreed
 	level               float64 // taken off the input, to keep precision
 	notches             [harmonics]notch
+	breathing           bool
 	slow                slowAlias
 	fundamental         []float64 // what its notch took out, for slow
 	twin                []float64 // the twin's output; a tick long
@@ -171,7 +172,9 @@ func (c *comb) steer() {
 	if step := probeStep * c.outSlope / (c.slopeSq + damping*c.outputSq); math.Abs(step) < doubt {
 		c.freq = min(max(c.freq-loopGain*step, c.nominal*(1-tolerance)), c.nominal*(1+tolerance))
 	}
-	c.steerSlow(c.filled)
+	if c.breathing {
+		c.steerSlow(c.filled)
+	}
 	c.filled, c.outSlope, c.slopeSq, c.outputSq = 0, 0, 0, 0
 	for k := range c.notches {
 		c.notches[k].age += seconds

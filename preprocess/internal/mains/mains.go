@@ -30,8 +30,9 @@ const (
 // Canceller removes the hum from one channel. It holds back the first second and
 // delays nothing after that. Its output does not depend on how the input is cut into blocks.
 type Canceller struct {
-	nominal []float64 // Hz
-	rate    float64   // Hz, as when the buffers were sized
+	nominal   []float64 // Hz
+	breathing bool
+	rate      float64 // Hz, as when the buffers were sized
 
 	window   []float64 // the input of the present window, gaps filled
 	size     int       // of a whole window
@@ -52,12 +53,13 @@ type Canceller struct {
 // Sink receives clean samples at rate Hz. They are only valid during the call.
 type Sink func(x []float64, rate float64)
 
-// New returns a canceller for mains of hz, which is 50, 60, or 0 for either.
-func New(hz int) *Canceller {
+// New returns a canceller for mains of hz, which is 50, 60, or 0 for either. For a
+// signal that carries breathing it also pursues hum that folds next to 0 Hz.
+func New(hz int, breathing bool) *Canceller {
 	if hz == 0 {
-		return &Canceller{nominal: []float64{50, 60}}
+		return &Canceller{nominal: []float64{50, 60}, breathing: breathing}
 	}
-	return &Canceller{nominal: []float64{float64(hz)}}
+	return &Canceller{nominal: []float64{float64(hz)}, breathing: breathing}
 }
 
 // Process takes samples at rate Hz and passes them to emit less their hum,
@@ -72,7 +74,7 @@ func (c *Canceller) Process(x []float64, rate float64, emit Sink) {
 	if !(math.Abs(rate/c.rate-1) < rateSlack) {
 		size := max(int(rate*windowSeconds), windowLeast)
 		*c = Canceller{
-			nominal: c.nominal, rate: rate, size: size, opening: rate >= windowLeast/windowSeconds,
+			nominal: c.nominal, breathing: c.breathing, rate: rate, size: size, opening: rate >= windowLeast/windowSeconds,
 			window: make([]float64, 0, size), spectrum: dsp.NewSpectrum(size, rate, dsp.Hann),
 		}
 	}
@@ -185,6 +187,7 @@ func (c *Canceller) look() {
 		c.comb.review(c.window)
 	case found.height > heightToLock:
 		c.comb, c.misses, c.windows = newComb(found, c.rate, c.window), 0, 0
+		c.comb.breathing = c.breathing
 	case c.comb != nil:
 		if c.misses++; c.misses == patience {
 			c.comb = nil

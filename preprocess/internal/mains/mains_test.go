@@ -42,7 +42,7 @@ func hum(n int, rate, freq, drift float64, amplitudes ...float64) []float64 {
 func cancel(hz int, x []float64, rate float64) []float64 { return cancelInBlocks(hz, x, rate, len(x)) }
 
 func cancelInBlocks(hz int, x []float64, rate float64, size int) (y []float64) {
-	c, emit := New(hz), func(clean []float64, _ float64) { y = append(y, clean...) }
+	c, emit := New(hz, true), func(clean []float64, _ float64) { y = append(y, clean...) }
 	for block := range slices.Chunk(slices.Clone(x), size) {
 		c.Process(block, rate, emit)
 	}
@@ -116,7 +116,7 @@ func TestAliasAmongTheBreathsGoesAndTheyStay(t *testing.T) {
 
 func TestFoldedHarmonicIsToldOfUntilItIsGone(t *testing.T) {
 	for _, freq := range []float64{50.08, 50.2, 49.6} {
-		c, x, second := New(0), hum(40*200, 200, freq, 0, 10, 2, 3, 1), 0
+		c, x, second := New(0, true), hum(40*200, 200, freq, 0, 10, 2, 3, 1), 0
 		for block := range slices.Chunk(x, 200) {
 			c.Process(block, 200, func(y []float64, _ float64) {
 				told := c.Folded() > 0
@@ -151,7 +151,7 @@ func TestFirstSecondIsCleanToo(t *testing.T) {
 func TestEverySampleComesOutOnceAtItsRate(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		var in, out [][2]float64
-		c, emit := New(0), func(x []float64, rate float64) {
+		c, emit := New(0, true), func(x []float64, rate float64) {
 			for _, v := range x {
 				out = append(out, [2]float64{v, rate})
 			}
@@ -242,7 +242,7 @@ func BenchmarkCanceller(b *testing.B) {
 		"clean": signal, "hum": sum(signal, hum(len(signal), 200, 50.2, 0, 5, 1, 1)),
 	} {
 		b.Run(name, func(b *testing.B) {
-			c, y := New(0), make([]float64, len(x))
+			c, y := New(0, true), make([]float64, len(x))
 			for b.Loop() {
 				copy(y, x)
 				c.Process(y, 200, func([]float64, float64) {})
