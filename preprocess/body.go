@@ -156,7 +156,7 @@ func (b *body) search(now int64) bool {
 	if float64(now)-b.foldedAt < rhythm.Longest/rhythm.Rate {
 		hint.Folded = b.folded
 	}
-	hint.Moved = hint.Recent && b.movement.Bout().End > last-revised
+	hint.Moved = b.movement.Bout().End > last-revised
 	if seconds := b.movement.Steady(); seconds > 0 && b.restless(seconds, hint) {
 		return true
 	}
@@ -191,14 +191,17 @@ func (b *body) restless(seconds int, hint breath.Hint) bool {
 }
 
 // probe describes the cardiac band from a stream time until now.
-func (b *body) probe(from float64) (presence.Cardiac, bool) {
+func (b *body) probe(from float64, thorough bool) (presence.Cardiac, bool) {
 	s, ok := b.trace.Stretch(int64(max(0, from) * rhythm.Rate))
 	if !ok {
 		return presence.Cardiac{}, false
 	}
-	level := rhythm.RMS(s.Envelope)
+	level, pulse := rhythm.RMS(s.Envelope), b.analyser.Pulse(s.Envelope)
+	if thorough {
+		pulse = max(pulse, b.analyser.Slowing(s.Envelope))
+	}
 	return presence.Cardiac{
-		Level: level, Noise: b.noise(), Pulse: b.analyser.Pulse(s.Envelope),
+		Level: level, Noise: b.noise(), Pulse: pulse,
 		Beating: !math.IsNaN(b.recoil.rate()), Echo: b.echo(s.From), Hum: level < humLeft*b.hum,
 		Lock: rhythm.Lock(s.Envelope, s.Beats) * math.Sqrt(float64(len(s.Envelope))),
 	}, true

@@ -100,17 +100,23 @@ func (f *Finder) believable(s rhythm.Stretch, w rhythm.Wave, hint Hint) bool {
 		return false
 	case f.Known() && hint.Recent:
 		clarity *= 0.4
+	case f.Known():
+		clarity *= 0.7
 	case w.Clarity > clarity/2 && f.analyser.Pulse(s.Envelope) > 2*dimPulse:
 		return true // noise does not feign both at once
 	}
-	return w.Clarity > clarity || smooth(s, w) || f.dim(s, w, hint)
+	return w.Clarity > clarity || f.smooth(s, w) || f.dim(s, w, hint)
 }
 
 // smooth reports whether w is breathing that is too irregular for a clear spectral
 // line. It still swings evenly, and falls off towards the cardiac band far more
-// steeply than drift can.
-func smooth(s rhythm.Stretch, w rhythm.Wave) bool {
-	const steeper, kurtosis, clarity = 20, 2.15, 4
+// steeply than drift can. The last matters less if it has nearly the usual size.
+func (f *Finder) smooth(s rhythm.Stretch, w rhythm.Wave) bool {
+	const kurtosis, clarity = 2.15, 4
+	steeper := 20.0
+	if f.Known() && w.Swing > weakest*f.usual {
+		steeper = 1
+	}
 	fast := rhythm.RMS(s.Envelope)
 	drift := fast * fast / (1/cardiacLow - 1/cardiacHigh) / (w.Hz * w.Hz)
 	return len(s.Signal) >= 10*rate && w.Density > steeper*drift && w.Density > plainContrast*w.Far &&
@@ -145,5 +151,5 @@ func (f *Finder) strongest(s rhythm.Stretch, low, high float64) rhythm.Wave {
 // Shows reports whether a stretch holds breathing beyond doubt.
 func (f *Finder) Shows(s rhythm.Stretch) bool {
 	w := f.strongest(s, rhythm.SlowestBreathing, rhythm.FastestBreathing)
-	return w.Evenness > evenness && (w.Clarity > certain(s) || smooth(s, w))
+	return w.Evenness > evenness && (w.Clarity > certain(s) || f.smooth(s, w))
 }

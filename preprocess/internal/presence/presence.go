@@ -36,8 +36,8 @@ type Config struct {
 	PauseLimit float64
 	Floor      Floor
 	// Probe looks at the cardiac band from a stream time until now. It fails if too
-	// little of that was still.
-	Probe func(from float64) (Cardiac, bool)
+	// little of that was still. A thorough look allows for a heart that is slowing.
+	Probe func(from float64, thorough bool) (Cardiac, bool)
 }
 
 // Evidence is what one second showed.
@@ -58,6 +58,8 @@ type Tracker struct {
 	state  sleep.Presence
 	since  float64 // when state began
 	now    float64
+	// before is the state that a heartbeat alone has ended, until that is confirmed.
+	before sleep.Presence
 
 	pause, from      float64 // its length so far, and its start
 	stirred          float64 // when movement last ended a pause
@@ -113,6 +115,7 @@ func (t *Tracker) Step(e Evidence) {
 	}
 	t.gap = 0
 	if e.Found {
+		t.before = ""
 		t.become(sleep.Present)
 	}
 	t.time(e)
@@ -159,34 +162,57 @@ func (t *Tracker) time(e Evidence) {
 
 func (t *Tracker) watchOccupied(e Evidence) {
 	if t.pause < youngPause && int64(e.Now)%probeEvery == 0 && e.Now-e.Bout.End > probeEvery {
-		if c, ok := t.config.Probe(e.Now - probeEvery); ok {
+		if c, ok := t.config.Probe(e.Now-probeEvery, false); ok {
 			t.removal.learnOccupied(c)
 		}
 	}
-	if t.removal.weigh(e, t.pause, t.config) && !t.heart.falling {
+	if !t.removal.due(t.pause, t.config.PauseLimit) {
+		return
+	}
+	quiet := e.Now - t.pause
+	c, ok := t.config.Probe(quiet, true)
+	before := t.before
+	t.before = ""
+	switch {
+	case !ok || t.heart.falling:
+	case before != "" && !c.faint():
+		t.become(before) // what was taken for a heartbeat has not lasted
+	case t.removal.empty(c, quiet):
 		t.become(sleep.Absent)
 	}
 }
 
 func (t *Tracker) watchEmpty(e Evidence) {
-	if t.state == sleep.Absent && t.heart.falling && e.Now-t.since < doubtful && t.removal.handled > t.since-doubtful {
-		t.become(sleep.Present) // it was no removal
+	recent := t.state == sleep.Absent && e.Now-t.since < doubtful && t.removal.handled > t.since-doubtful
+	if recent && t.heart.falling {
+		t.become(sleep.Present) // it was no removal, and the pause goes on
 		return
 	}
-	if int64(e.Now)%2 == 0 {
-		c, ok := t.config.Probe(t.removal.handled)
-		t.suspect = !c.Hum && (c.loud() || c.clear())
-		switch {
-		case ok && c.certain() && !c.Hum:
-			t.become(sleep.Present)
-			t.stirred, t.pause = e.Now, 0
-			return
-		case ok && t.state == sleep.Absent && e.Now-t.since > doubtful:
-			t.removal.floor.learn(c)
-		}
+	if int64(e.Now)%2 == 0 && t.listen(recent && e.Now-t.since <= weighAfter) {
+		return
 	}
 	quiet := e.Now - max(t.since, t.resumed, e.Bout.End)
 	if quiet >= emptyAtLast && !t.heart.slow || quiet >= emptyAfter && math.IsNaN(e.HeartRate) && !t.suspect {
 		t.become(sleep.Absent)
 	}
+}
+
+// listen looks for a heartbeat in a cot that seems empty, and reports whether it found one.
+func (t *Tracker) listen(recent bool) bool {
+	c, ok := t.config.Probe(t.removal.handled, false)
+	t.suspect = ok && !c.Hum && (c.loud() || c.clear())
+	switch {
+	case !ok:
+	case recent && !c.Hum && (c.certain() || c.Pulse > secondLookPulse):
+		t.become(sleep.Present) // a longer look shows what the first one missed
+		return true
+	case !c.Hum && c.certain():
+		t.before = t.state
+		t.become(sleep.Present)
+		t.stirred, t.pause = t.now, 0
+		return true
+	case t.state == sleep.Absent && t.now-t.since > doubtful:
+		t.removal.floor.learn(c)
+	}
+	return false
 }

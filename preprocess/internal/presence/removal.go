@@ -26,6 +26,7 @@ const (
 	faintPulse, clearPulse, CertainPulse = 6, 9, 20
 	faintLock, clearLock, certainLock    = 3.2, 4.2, 6.5
 	faintEcho, clearEcho, certainEcho    = 3, 5, 12
+	secondLookPulse                      = 14 // once in some thousand removals
 )
 
 // Shares of a level of the cardiac band.
@@ -86,11 +87,9 @@ func (f *Floor) learn(c Cardiac) {
 	f.Noise, f.Age = c.Noise, 0
 }
 
-// under reports whether the band stands out from the floor. A floor that was seen
-// at another gain, or under other noise, says nothing.
-func (f *Floor) under(c Cardiac) bool {
-	return f.Level > 0 && c.Level > aboveFloor*f.Level && c.Noise < 1.15*f.Noise
-}
+// holds reports whether the floor applies to c. One that was seen at a lower gain, or
+// under less noise, says nothing.
+func (f *Floor) holds(c Cardiac) bool { return f.Level > 0 && c.Noise < 1.15*f.Noise }
 
 // removal gathers the evidence that the infant has been lifted out.
 type removal struct {
@@ -119,30 +118,35 @@ func (r *removal) learnOccupied(c Cardiac) {
 		r.occupied = c.Level
 	}
 	r.occupied *= math.Pow(c.Level/r.occupied, 0.15)
-	r.beats = c.Pulse > CertainPulse || c.loud()
+	r.beats = c.Pulse > CertainPulse
 }
 
-// weigh reports whether the pause is that of an empty cot. It says so once or never.
-func (r *removal) weigh(e Evidence, pause float64, config Config) bool {
+// due reports whether it is time for the present pause's one verdict.
+func (r *removal) due(pause, limit float64) bool {
 	if pause < youngPause {
 		r.weighed = false
 	}
 	// A second's step, and the delay in finding no breath, must fit before the limit.
-	if r.weighed || pause < min(weighAfter, config.PauseLimit-2) {
+	if r.weighed || pause < min(weighAfter, limit-2) {
 		return false
 	}
 	r.weighed = true
-	quiet := e.Now - pause
-	c, ok := config.Probe(quiet)
+	return true
+}
+
+// empty reports whether c is the cardiac band of an empty cot, in a pause that began at quiet.
+func (r *removal) empty(c Cardiac, quiet float64) bool {
 	switch {
-	case !ok || quiet-r.handled > doubtful || c.clear():
+	case quiet-r.handled > doubtful || c.clear():
 		return false
 	case c.Level < collapsed*r.occupied:
 		return true
 	case r.breath > r.handled+settling, r.beats && c.Level > undimmed*r.occupied:
 		return false
-	case r.floor.under(c):
-		return c.Level < halved*r.occupied && !c.faint()
+	case r.floor.Level > 0 && c.Level <= aboveFloor*r.floor.Level:
+		return true
+	case r.floor.holds(c):
+		return c.Level < halved*r.occupied && !c.faint() && !c.loud()
 	}
-	return true
+	return !c.loud()
 }

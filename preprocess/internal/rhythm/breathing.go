@@ -129,12 +129,13 @@ func highest(x []float64) (peak float64) {
 func shape(x []float64, hz float64) (evenness, kurtosis float64) {
 	lag := max(1, int(Rate/hz/2))
 	n := (len(x) - lag) / 3
+	_, slope := line(x)
 	least, most := math.Inf(1), 0.0
 	var squares, fourths float64
 	for third := range 3 {
 		var energy float64
 		for i := third * n; i < (third+1)*n; i++ {
-			d := x[i+lag] - x[i]
+			d := x[i+lag] - x[i] - slope*float64(lag)
 			energy, fourths = energy+d*d, fourths+d*d*d*d
 		}
 		least, most, squares = min(least, energy), max(most, energy), squares+energy

@@ -90,3 +90,20 @@ func (a *Analyser) Leads(envelope []float64, hz float64) bool {
 	here, all := highest(a.band(hz-width, hz+width)), a.band(slowestHeart, fastestHeart)
 	return here > highest(all)/2 && here > 4*a.median(all)
 }
+
+// Slowing is like Pulse, for a heart that slows by up to 4% a second, as it may
+// early in a pause. That smears the line, so time is stretched to match.
+func (a *Analyser) Slowing(envelope []float64) (best float64) {
+	var stretched [Longest]float64
+	middle := float64(len(envelope)-1) / 2
+	for _, fall := range [...]float64{0.013 / Rate, 0.026 / Rate, 0.039 / Rate} { // a sample
+		n := 0
+		for u := -middle; u <= middle; u++ {
+			if i := int(math.Floor(middle + u + fall*u*u/2 + 0.5)); i >= 0 && i < len(envelope) {
+				stretched[n], n = envelope[i], n+1
+			}
+		}
+		best = max(best, a.Pulse(stretched[:n]))
+	}
+	return 0.8 * best // three tries give noise more chances
+}
