@@ -235,9 +235,10 @@ func spendTheDaysQuota(t *testing.T) {
 		a := newAllowance(true, saved) // as after a restart
 		for _, ok := a.admit(c); ok; _, ok = a.admit(c) {
 			a.spend(true)
+			<-time.After(time.Minute)
 		}
 		sent = append(sent, a.sent.Count)
-		if _, ok := a.admit(mustReach); !ok {
+		if wait, ok := a.admit(mustReach); !ok || wait > 0 {
 			t.Error("an alarm is kept back")
 		}
 	}

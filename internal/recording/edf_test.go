@@ -201,7 +201,7 @@ func TestEDFGapsStayGaps(t *testing.T) {
 
 func TestTruncatedEDFGivesWhatItHas(t *testing.T) {
 	whole := minuteOfEDF(t)
-	for _, records := range []string{"60", "-1"} {
+	for _, records := range []string{"60", "-1", "30"} {
 		c := mustRead(t, save(t, "a.edf", patched(whole, 236, 8, records)[:len(whole)-200]), Options{})
 		if c.seconds[sleep.ECG] != 58 || len(c.warnings) != 1 || !strings.Contains(c.warnings[0], "truncated") {
 			t.Errorf("%s records: %v, %q", records, c.seconds, c.warnings)

@@ -9,9 +9,9 @@ import (
 	"cradled/sleep"
 )
 
-// maxBeatSeconds is longer than any heart's usual interval: beat times with no
-// stated unit that lie further apart than this are not in seconds.
-const maxBeatSeconds = 30
+// The longest usual steps, in seconds, of beat times and of a trend. A column
+// with longer ones and no stated unit is not in seconds.
+const maxBeatStep, maxTrendStep = 30, 300
 
 // listSource plays a column of beat times or a heart-rate trend.
 type listSource struct {
@@ -41,11 +41,13 @@ func (r *Reader) addList(t *table.Reader, c choice, times *timeColumn) error {
 		if times, err = readTimeColumn(t, c.index); err != nil {
 			return err
 		}
-		if n := len(times.head); !times.stated && n > 2 && times.head[n/2]-times.head[n/2-1] > maxBeatSeconds && times.head[n-1]-times.head[0] > float64(n)*maxBeatSeconds {
+		if times.stepsAbove(maxBeatStep) {
 			return errors.New("the beats lie too far apart to be in seconds: if they are milliseconds, head the column beats_ms; sample numbers must be divided by their rate")
 		}
 	case times != nil:
-		columns = []int{times.index, c.index}
+		if columns = []int{times.index, c.index}; times.stepsAbove(maxTrendStep) {
+			return errors.New("the rows lie too far apart for their times to be in seconds: put the unit in the heading, as in time_ms")
+		}
 	case r.options.Rate == 0:
 		return errors.New("there is no time column of plain numbers or clock times: give the number of rows a second with --rate")
 	default:
@@ -125,7 +127,7 @@ func (s *listSource) read() error {
 		if at == s.at || at < 0 {
 			continue
 		}
-		if step := at - max(s.at, 0); step > sleep.EpochSeconds*10 {
+		if step := at - max(s.at, 0); step > maxTrendStep {
 			if err := s.gaps.spend(step); err != nil {
 				return fmt.Errorf("line %d: %w", s.table.Line(), err)
 			}

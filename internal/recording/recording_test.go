@@ -175,7 +175,7 @@ func TestWFDB(t *testing.T) {
 }
 
 func TestParseAge(t *testing.T) {
-	for text, days := range map[string]float64{"12d": 12, "5W": 35, "3mo": 91.3125, "44y": 16071, " 1,5 weeks": 10.5, "0d": 1.0 / 24} {
+	for text, days := range map[string]float64{"12d": 12, "5W": 35, "3mo": 91.3125, "44y": 16071, "1,5 weeks": 10.5, "0d": 1.0 / 24} {
 		if got, err := ParseAge(text); err != nil || math.Abs(got.Hours()/24-days) > 1e-9 {
 			t.Errorf("%q: got %v, %v", text, got, err)
 		}

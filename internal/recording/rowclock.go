@@ -28,6 +28,7 @@ type rowClock struct {
 	origin    float64 // the first stamp
 
 	last    float64 // the latest stamp, in stream time
+	ties    int     // rows after the first that have had it
 	drift   float64 // the share by which the true step differs from the nominal one
 	gaps    gapBudget
 	steered bool
@@ -78,7 +79,13 @@ func newRowClock(stamps []float64, perSecond float64) (*rowClock, error) {
 func (c *rowClock) missing(stamp, due float64) (int64, error) {
 	t := (stamp - c.origin) / c.perSecond
 	step := t - c.last
-	c.last = t
+	if c.last = t; step == 0 && due > 0 {
+		c.ties++
+	} else if c.ties > 0 {
+		// Stamps with a fixed number of digits grow coarser as the file goes on.
+		grain := min(float64(c.ties+1)/c.nominal, maxLeadSeconds)
+		c.jitter, c.gapAbove, c.ties = max(c.jitter, grain), max(c.gapAbove, 2.5*grain), 0
+	}
 	switch {
 	case step < -c.gapAbove:
 		return 0, fmt.Errorf("the time goes back by %.6g s: sort the rows, give local times their UTC offset, or drop the time column and give --rate", -step)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"os"
 	"slices"
 
 	"cradled/internal/recording/table"
@@ -30,6 +31,9 @@ func (r *Reader) openText(in io.Reader) error {
 	own := func() (*table.Reader, error) {
 		if len(r.feeds) == 0 {
 			return t, nil
+		}
+		if info, err := os.Stat(r.path); err == nil && !info.Mode().IsRegular() {
+			return nil, errors.New("beats or a trend beside another signal are read in a second pass, which a pipe does not allow")
 		}
 		in, err := r.input(r.path)
 		if err != nil {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -125,11 +126,12 @@ func TestTextThatIsRefused(t *testing.T) {
 		"time,ecg\n0,1\n1,2\n2,3\n":   "could be in any unit",
 		"t,ecg\n0,1\n1e-9,2\n":        "outside the limits",
 		"time,ecg\n01/02/2026 10:00:00.0,1\n01/02/2026 10:00:00.1,1\n": "line 2: the date in \"01/02/2026 10:00:00.0\" could be day/month or month/day",
-		"beats\n0.8\n0.9\n0.7\n":    "line 4: the time goes back",
-		"beats\n800\n1600\n2400\n":  "beats_ms",
-		strings.Repeat("1,", 1<<20): "line 1 is above the limit of 64 KiB",
-		clean + "3,1,1\n":           "line 2402: the time goes back by 8.995 s",
-		clean + "1e9,1,1\n":         "above the limit of 31 days",
+		"beats\n0.8\n0.9\n0.7\n":            "line 4: the time goes back",
+		"time,hr\n0,99\n1000,98\n2000,97\n": "time_ms",
+		"beats\n800\n1600\n2400\n":          "beats_ms",
+		strings.Repeat("1,", 1<<20):         "line 1 is above the limit of 64 KiB",
+		clean + "3,1,1\n":                   "line 2402: the time goes back by 8.995 s",
+		clean + "1e9,1,1\n":                 "above the limit of 31 days",
 		clean + strings.Repeat("\n", 1<<18) + strings.Repeat("lorem ipsum\n", 200): "after 100 more unreadable rows",
 	} {
 		_, err := readAll(save(t, "a.csv", file), Options{})
@@ -161,6 +163,10 @@ func TestTimeColumns(t *testing.T) {
 		"in bursts":     {func(i float64) float64 { return i / 200 }, func(t float64) float64 { return math.Floor(t*10) / 10 }, 0, 0.2},
 		"jitter":        {func(i float64) float64 { return i / 200 }, func(t float64) float64 { return t + 0.004*random.Float64() }, 0, 0.02},
 		"drifting":      {func(i float64) float64 { return i/200 + max(0, i-30_000)/200*0.002 }, exact, 0, 0.1},
+		"four digits": {func(i float64) float64 { return i / 200 }, func(t float64) float64 {
+			rounded, _ := strconv.ParseFloat(fmt.Sprintf("%.4g", t), 64)
+			return rounded
+		}, 0, 0.02},
 		"gaps": {func(i float64) float64 {
 			return (i + min(1, math.Floor(i/50)) + 20_000*min(1, math.Floor(i/60_000))) / 200
 		}, exact, 20_001, 1e-6},

@@ -77,6 +77,17 @@ type timeColumn struct {
 	head  []float64 // its values in the head of the file, in its own unit
 }
 
+// stepsAbove reports whether the column has no stated unit, and most of its steps are above limit.
+func (c *timeColumn) stepsAbove(limit float64) bool {
+	above := 0
+	for i := 1; i < len(c.head); i++ {
+		if c.head[i]-c.head[i-1] > limit {
+			above++
+		}
+	}
+	return !c.stated && 2*above > len(c.head)
+}
+
 // findTimeColumn returns the first free column that has a time's heading or is written as
 // clock times. Without headings, and without a rate to go by, a first column that
 // only rises serves too. It returns nil if there is none.

@@ -43,12 +43,9 @@ func NewReader(in io.Reader) (*Reader, error) {
 }
 
 // Next moves to the next data record. After the last it returns io.EOF, or an
-// error that wraps io.ErrUnexpectedEOF if the file has been cut short.
+// error that wraps io.ErrUnexpectedEOF if the file has been cut short. It reads
+// on beyond the header's count, which a recorder that crashed leaves too low.
 func (r *Reader) Next() error {
-	counted := r.Records > 0 // a recorder that crashed leaves -1 or 0
-	if counted && r.read == r.Records {
-		return io.EOF
-	}
 	r.record.Reset()
 	n, err := io.CopyN(&r.record, r.in, int64(r.recordBytes)) // grows only as far as there are data
 	switch {
@@ -57,9 +54,9 @@ func (r *Reader) Next() error {
 		return nil
 	case !errors.Is(err, io.EOF):
 		return err
-	case counted:
+	case r.read < r.Records:
 		return fmt.Errorf("%w after %d of %d data records", io.ErrUnexpectedEOF, r.read, r.Records)
-	case n > 0:
+	case n > 0 && r.read != r.Records: // a few bytes after a whole file are padding
 		return fmt.Errorf("%w within data record %d", io.ErrUnexpectedEOF, r.read+1)
 	}
 	return io.EOF

@@ -11,8 +11,8 @@ import (
 	"cradled/internal/textfile"
 )
 
-// maxSheetBytes holds a year of 30 s epochs.
-const maxSheetBytes = 32 << 20
+// maxSheetBytes holds months of 30 s epochs.
+const maxSheetBytes = 8 << 20
 
 // Sheet is a short table, held whole.
 type Sheet struct {
