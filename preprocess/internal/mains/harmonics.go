@@ -48,6 +48,7 @@ func (c *comb) review(window []float64) {
 	c.tune()
 }
 
+// wanted reports whether notch k should be in.
 func (c *comb) wanted(k int) bool {
 	n := &c.notches[k]
 	share := n.power / c.notches[0].power
@@ -60,7 +61,12 @@ func (c *comb) wanted(k int) bool {
 		if share > 1 {
 			return false // what outweighs the fundamental is more likely steady breathing
 		}
-	case c.crowded(k) && k < 5 && (c.clear(k) || share > 100*negligible), c.clear(k) && !c.crowded(k) && c.reviews < benefitLooks:
+	case c.crowded(k):
+		// No evidence can be had, so the likely harmonics stay in. More would leave the frequency loose.
+		if k < likely && (c.clear(k) || share > 100*negligible) {
+			return true
+		}
+	case c.clear(k) && c.reviews < benefitLooks:
 		return true
 	}
 	if n.on {

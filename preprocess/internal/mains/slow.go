@@ -152,7 +152,7 @@ func (c *comb) steerSlow(n int) {
 	} else {
 		c.slow.harmonic = 0
 		// Among the signal or next to half the rate, the fundamental's phase cannot be read.
-		for k := 1; k < 5 && c.slow.harmonic == 0 && c.clear(0) && !c.mirrored(); k++ {
+		for k := 1; k < likely && c.slow.harmonic == 0 && c.clear(0) && !c.mirrored(); k++ {
 			if c.alias(k) < slowBelow {
 				c.slow = newSlowAlias(k+1, c.rate)
 			}

@@ -54,7 +54,7 @@ func (h *heart) accept(o *option) Beat {
 	}
 	// A beat convinces by looking like the others, or by standing clear of the
 	// background when a beat is due or in a shape seen before.
-	clear := clamp((o.size/h.background()-4)/6, 0, 1)
+	contrast := clamp((o.size/h.background()-4)/6, 0, 1)
 	familiar := o.match
 	if o.match < 0.5 {
 		if h.odd.size > 0 {
@@ -62,16 +62,16 @@ func (h *heart) accept(o *option) Beat {
 		}
 		h.odd = *o
 	}
-	evidence := max(o.match*(1+timely)/2, clear*(0.1+0.9*max(timely, 0.6*familiar)))
+	evidence := max(o.match*(1+timely)/2, contrast*(0.1+0.9*max(timely, 0.6*familiar)))
 	h.trust += trustRate * (evidence - h.trust)
 
 	const artefact = 1.5 // times a beat's size: anything as large may have hidden one
-	beat, sound := Beat{Time: o.peak, Interval: math.NaN()}, h.trust > trustHigh || h.trust > trustLow && max(evidence, clear) > convincing
+	beat, sound := Beat{Time: o.peak, Interval: math.NaN()}, h.trust > trustHigh || h.trust > trustLow && max(evidence, contrast) > convincing
 	if sound && h.sound && h.passed < artefact*max(h.level, o.size, h.anchor.size) {
 		beat.Interval = dt
 	}
-	h.learnSizes(o.size, max(clear, o.match))
-	h.model.blend(&o.shape, 0.01+0.05*clear+0.06*o.match)
+	h.learnSizes(o.size, max(contrast, o.match))
+	h.model.blend(&o.shape, 0.01+0.05*contrast+0.06*o.match)
 	h.anchor, h.sound, h.passed = *o, sound, 0
 	return beat
 }

@@ -1,4 +1,4 @@
-"""Prints the CPU nanoseconds a sample of SciPy's 5-30 Hz band-pass, on 200 Hz doubles from stdin."""
+"""Prints the CPU ns a sample of SciPy's 5-30 Hz band-pass, on 200 Hz doubles from stdin."""
 
 import sys
 import time
