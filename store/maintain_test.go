@@ -41,9 +41,9 @@ func TestBackupIsConsistentWhileWritingGoesOn(t *testing.T) {
 			t.Errorf("the copy has %v rows", rows)
 		}
 		var mode string
-		check(t, restored.read.QueryRow(`SELECT journal_mode || auto_vacuum FROM pragma_journal_mode, pragma_auto_vacuum`).Scan(&mode))
-		if mode != "wal2" {
-			t.Errorf("restored with journal and vacuum modes %q", mode)
+		check(t, restored.read.QueryRow(`SELECT journal_mode || page_size FROM pragma_journal_mode, pragma_page_size`).Scan(&mode))
+		if mode != "wal512" {
+			t.Errorf("restored with journal mode and page size %q", mode)
 		}
 	}
 }

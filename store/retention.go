@@ -2,7 +2,6 @@ package store
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"path/filepath"
 	"time"
@@ -25,17 +24,16 @@ type Retention struct {
 const (
 	// pruneRows is how many rows of a table one transaction removes at most.
 	pruneRows = 200
-	// shrinkPages is how many free pages one transaction gives back at most.
-	shrinkPages = 4000
 	// shrinkBytes is the least free room within the file that is worth giving back.
-	shrinkBytes = 2 << 20
+	shrinkBytes = 4 << 20
 	// diskReserve is the room, in bytes, below which old waveforms make way for new
 	// epochs. Once the disk is full it is too late: deleting needs room as well.
 	diskReserve = 32 << 20
 )
 
 // Prune removes a batch of what is past the limits, in one short transaction. It
-// returns the number of rows and pages removed; call it until that is 0.
+// returns the number of rows removed; call it until that is 0. The last call takes
+// long if the file has to be rewritten to fit a limit that has been lowered.
 func (s *Store) Prune(ctx context.Context, keep Retention) (removed int64, err error) {
 	err = s.Update(ctx, func(t *Tx) {
 		t.exec(`UPDATE clock SET run_s = ?`, t.run)
@@ -52,6 +50,9 @@ func (s *Store) Prune(ctx context.Context, keep Retention) (removed int64, err e
 	})
 	if err != nil {
 		return 0, err
+	}
+	if removed == 0 && keep.Bytes > 0 {
+		s.shrink(ctx, keep.Bytes)
 	}
 	return removed, nil
 }
@@ -85,11 +86,6 @@ func (t *Tx) makeRoom(limit, diskFree int64) (removed int64) {
 			removed = t.removeOldest(table, rows, math.MaxInt64)
 		}
 	}
-	// Free pages are soon used again, and moving them costs writes: the file shrinks
-	// only when it is well past the limit, as after that was lowered.
-	if removed == 0 && limit > 0 && pages*pageSize > limit+max(limit/20, shrinkBytes) {
-		removed = t.shrink(min(spare, pages-limit/pageSize, shrinkPages))
-	}
 	return removed
 }
 
@@ -103,22 +99,20 @@ func (t *Tx) tableWithOldestRow() (table string) {
 	return table
 }
 
-// shrink cuts free pages off the file, and returns how many.
-func (t *Tx) shrink(pages int64) (freed int64) {
-	if t.err != nil || pages <= 0 {
-		return 0
+// shrink rewrites a file that is well past its limit, as after that was lowered. It
+// tries once, and only with room to spare: a file that stays large still does not grow.
+func (s *Store) shrink(ctx context.Context, limit int64) {
+	var size, used int64
+	err := s.write.QueryRowContext(ctx, `SELECT page_size * page_count, page_size * (page_count - freelist_count)
+		FROM pragma_page_size, pragma_page_count, pragma_freelist_count`).Scan(&size, &used)
+	if err != nil || size-limit <= max(limit/10, shrinkBytes) || diskFree(filepath.Dir(s.path)) < 2*used+diskReserve {
+		return
 	}
-	rows, err := t.tx.Query(fmt.Sprintf(`PRAGMA incremental_vacuum(%d)`, pages))
-	if err != nil {
-		t.err = err
-		return 0
+	if !s.shrunk.Swap(true) {
+		if _, err := s.write.ExecContext(ctx, `VACUUM`); err == nil {
+			_ = s.emptyLog(ctx) // or a later commit does
+		}
 	}
-	defer rows.Close()
-	for rows.Next() { // one page a step
-		freed++
-	}
-	t.err = rows.Err()
-	return freed
 }
 
 // diskFree returns the bytes that an ordinary user can still write in dir, or a

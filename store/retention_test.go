@@ -63,7 +63,7 @@ func TestAgeIsTimeInUse(t *testing.T) {
 }
 
 func TestSizeTakesWaveformsFirstAndShrinksTheFile(t *testing.T) {
-	const n = 1000
+	const n = 1600
 	s, ecg := openNew(t), noise(1)
 	update(t, s, func(tx *Tx) {
 		for i := range n {
@@ -73,13 +73,14 @@ func TestSizeTakesWaveformsFirstAndShrinksTheFile(t *testing.T) {
 	})
 	within := func(limit int64) []Record {
 		prune(t, s, Retention{Bytes: limit})
-		check(t, s.emptyLog(t.Context()))
-		if size := must(os.Stat(s.path)).Size(); size > limit+shrinkBytes || size < limit*8/10 {
+		check(t, s.Close())
+		s = openAt(t, s.path) // a limit changes with a restart
+		if size := must(os.Stat(s.path)).Size(); size > limit || size < limit*7/10 {
 			t.Errorf("%d bytes under a limit of %d", size, limit)
 		}
 		return records(t, s, "cot1")
 	}
-	if left := within(3e6); len(left) != n || left[0].ECG != nil || left[n-1].ECG == nil {
+	if left := within(6e6); len(left) != n || left[0].ECG != nil || left[n-1].ECG == nil {
 		t.Errorf("%v rows; only the oldest waveforms should have gone", counts(t, s))
 	}
 	left := within(150e3)

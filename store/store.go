@@ -13,6 +13,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"sync/atomic"
 	"time"
 
 	"github.com/mattn/go-sqlite3"
@@ -46,6 +47,7 @@ type Store struct {
 	write  *sql.DB // one connection; nil when read-only
 	opened time.Time
 	ran    int64 // run_s when it was opened
+	shrunk atomic.Bool
 }
 
 // Open opens the store at path for writing, creating it, private to the user, or

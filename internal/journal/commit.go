@@ -36,7 +36,8 @@ func (w *writer) commit(ctx context.Context) error {
 	if b == nil {
 		return nil
 	}
-	err := w.store.Update(ctx, func(tx *store.Tx) {
+	// A commit under way is finished, not rolled back: Close has its own limit.
+	err := w.store.Update(context.WithoutCancel(ctx), func(tx *store.Tx) {
 		b.tx = tx
 		for _, bed := range w.settle {
 			b.settle(tx.Unsettled(bed))

@@ -14,9 +14,9 @@ import (
 // ErrInUse means that another process has the data folder.
 var ErrInUse = errors.New("another cradled is using the data folder")
 
-// lockFolder takes dir until the file is closed or the process dies. The lock is
+// lockFolder takes dir until unlock is called or the process dies. The lock is
 // on the folder itself, so it needs no room on the disk and cannot go stale.
-func lockFolder(dir string) (*os.File, error) {
+func lockFolder(dir string) (unlock func(), err error) {
 	f, err := os.Open(dir)
 	if err != nil {
 		return nil, fmt.Errorf("open the data folder: %w", err)
@@ -26,7 +26,10 @@ func lockFolder(dir string) (*os.File, error) {
 		_ = f.Close()
 		return nil, fmt.Errorf("%w %s; stop it, or give this one its own data_dir", ErrInUse, dir)
 	}
-	return f, nil
+	return func() {
+		_ = unix.Flock(int(f.Fd()), unix.LOCK_UN) // a child being started may share the descriptor
+		_ = f.Close()
+	}, nil
 }
 
 const (

@@ -91,10 +91,10 @@ func Forget(ctx context.Context, dir, bed string) (epochs int64, err error) {
 	if _, err := os.Stat(path); err != nil {
 		return 0, fmt.Errorf("there is no store to erase from: %w; check data_dir", err)
 	}
-	lock, err := lockFolder(dir)
+	unlock, err := lockFolder(dir)
 	running := errors.Is(err, ErrInUse)
 	if err == nil {
-		defer lock.Close()
+		defer unlock()
 	} else if !running {
 		return 0, err
 	}

@@ -42,11 +42,11 @@ func (w *writer) start(ctx context.Context) error {
 func (w *writer) open(ctx context.Context) (err error) {
 	w.reopen = true
 	w.setStore(nil)
-	if w.lock == nil {
+	if w.unlock == nil {
 		if err := os.MkdirAll(w.opts.Dir, 0o700); err != nil {
 			return fmt.Errorf("make the data folder: %w", err)
 		}
-		if w.lock, err = lockFolder(w.opts.Dir); err != nil {
+		if w.unlock, err = lockFolder(w.opts.Dir); err != nil {
 			return err
 		}
 	}
@@ -80,8 +80,8 @@ func (w *writer) release() {
 		w.updateSpare(true)
 	}
 	w.setStore(nil)
-	if w.lock != nil {
-		_ = w.lock.Close()
+	if w.unlock != nil {
+		w.unlock()
 	}
 }
 

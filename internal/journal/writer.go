@@ -3,7 +3,6 @@ package journal
 import (
 	"context"
 	"errors"
-	"os"
 	"time"
 
 	"cradled/store"
@@ -21,8 +20,8 @@ const (
 // writer is the goroutine that does all the journal's writing, and what it alone knows.
 type writer struct {
 	*Journal
-	path string
-	lock *os.File // the data folder
+	path   string
+	unlock func() // gives up the data folder; nil until it is taken
 
 	reopen  bool             // the store must be opened afresh before it is written
 	file    string           // the id of the file that the rest describes
@@ -47,8 +46,9 @@ func (w *writer) run(ctx context.Context) {
 	for ctx.Err() == nil {
 		wait := time.Until(w.nextTurn())
 		if wait <= 0 {
-			// A commit under way is finished, not rolled back: Close has its own limit.
-			w.report(w.turn(context.WithoutCancel(ctx)))
+			if err := w.turn(ctx); ctx.Err() == nil {
+				w.report(err)
+			}
 			continue
 		}
 		timer.Reset(wait)
@@ -121,26 +121,25 @@ func (w *writer) work(ctx context.Context) error {
 		return commitErr
 	}
 	w.updateSpare(false)
-	if err := w.prune(ctx); err != nil {
-		return err
-	}
 	w.finishFlushes()
-	return nil
+	return w.prune(ctx)
 }
 
 // finishFlushes releases those who wait, if nothing is left to write.
 func (w *writer) finishFlushes() {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if w.due.IsZero() {
+	switch {
+	case len(w.flushes) == 0:
+	case !w.due.IsZero():
+		w.commitWithin(0)
+	default:
 		// Before report does it, so that whoever has flushed finds Health in order.
-		w.trouble.err, w.trouble.since = nil, time.Time{}
+		w.trouble.err, w.trouble.since = nil, time.Now()
 		for done := range w.flushes {
 			close(done)
 		}
 		clear(w.flushes)
-	} else if len(w.flushes) > 0 {
-		w.commitWithin(0)
 	}
 }
 

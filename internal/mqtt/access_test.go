@@ -107,20 +107,13 @@ func TestRulesThatDiscardMessagesAreNoticed(t *testing.T) {
 	t.Parallel()
 	mosquitto := testkit.Mosquitto(t, "acl_file "+file(t, "topic readwrite cradled/attic/#\n"))
 	g := start(t, t.TempDir(), settings(mosquitto.URL()))
-	// Depending on its version, mosquitto's answer breaks the connection or passes for success.
-	testkit.Eventually(t, "the warning", func() bool { return strings.Contains(g.Status().Error, "access rules") })
-}
-
-func TestAStatusThatDoesNotComeBackIsNoticed(t *testing.T) {
-	t.Parallel()
-	mosquitto := testkit.Mosquitto(t, "acl_file "+file(t, "topic write #\n"))
-	g := start(t, t.TempDir(), settings(mosquitto.URL()))
 	testkit.Eventually(t, "the warning", func() bool { return strings.Contains(g.Status().Error, "read and write cradled/nursery/#") })
 }
 
 func TestForbiddenDiscoveryHoldsNothingUp(t *testing.T) {
 	t.Parallel()
-	mosquitto := testkit.Mosquitto(t, "acl_file "+file(t, "topic readwrite cradled/nursery/#\n"))
+	// With this queue setting, mosquitto 2.0.11 hangs up over a forbidden message.
+	mosquitto := testkit.Mosquitto(t, "max_queued_messages 0", "acl_file "+file(t, "topic readwrite cradled/nursery/#\n"))
 	hub := testkit.Subscribe(t, mosquitto.URL(), "cradled/#")
 	start(t, t.TempDir(), settings(mosquitto.URL())).record(3)
 	wantEpochs(t, hub, 3)

@@ -2,6 +2,7 @@ package mqtt
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"strings"
 
@@ -67,15 +68,19 @@ func (p *Publisher) announcement() []Message {
 
 // announce sends the first message of an announcement, and takes it off.
 func (p *Publisher) announce(c *Conn, todo *[]Message) error {
-	if err := c.Publish((*todo)[0]); err != nil {
+	err := c.Publish((*todo)[0])
+	if *todo = (*todo)[1:]; err == nil && len(*todo) == 0 {
+		// One more exchange, since a broker may acknowledge a message and then hang up over it.
+		if err = c.Subscribe(p.topic("status")); err == nil || errors.Is(err, ErrRefused) {
+			p.refusals = 0
+			p.saveAnnounced(p.discoveryTopics())
+			return nil
+		}
+	}
+	if err != nil {
 		p.refusals++
-		return err
 	}
-	if *todo = (*todo)[1:]; len(*todo) == 0 {
-		p.refusals = 0
-		p.saveAnnounced(p.discoveryTopics())
-	}
-	return nil
+	return err
 }
 
 func (p *Publisher) discoveryTopics() []string {

@@ -39,7 +39,7 @@ func Mosquitto(tb testing.TB, config ...string) *MosquittoServer {
 		"user " + me.Username, // or root would become a user who cannot read the test's files
 		"persistence true",
 		"persistence_location " + m.dir + "/",
-		"max_queued_messages 0",
+		"max_queued_messages 1000000",
 		"set_tcp_nodelay true",
 		fmt.Sprintf("listener %d 127.0.0.1", free.Addr().(*net.TCPAddr).Port),
 	}, config...)
