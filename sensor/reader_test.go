@@ -95,14 +95,12 @@ func (b *bed) awaitFrames(t *testing.T, n int64) {
 	testkit.Eventually(t, "frames", func() bool { return b.Status()[0].Frames >= n })
 }
 
-func (b *bed) awaitError(t *testing.T, text string) error {
+func (b *bed) awaitError(t *testing.T, text string) {
 	t.Helper()
-	var err error
 	testkit.Eventually(t, "an error with "+text, func() bool {
-		err = b.Status()[0].Err
+		err := b.Status()[0].Err
 		return err != nil && strings.Contains(err.Error(), text)
 	})
-	return err
 }
 
 func known(samples []float64) []float64 { return slices.DeleteFunc(slices.Clone(samples), math.IsNaN) }

@@ -95,7 +95,8 @@ func TestScenario06PortIsHeld(t *testing.T) {
 	alias.Path = filepath.Join(t.TempDir(), "alias")
 	point(t, alias.Path, port.Path)
 	b := read(t, alias)
-	if err := b.awaitError(t, "in use"); !errors.Is(err, syscall.EBUSY) {
+	b.awaitError(t, "in use")
+	if err := b.Status()[0].Err; !errors.Is(err, syscall.EBUSY) {
 		t.Errorf("%v does not match EBUSY", err)
 	}
 	testkit.Eventually(t, "15 s of missing samples", func() bool { return b.Status()[0].Lost >= 15*200 })

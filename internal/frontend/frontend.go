@@ -131,13 +131,7 @@ func (b *Board) ServeAt(ctx context.Context, source Source, speed float64) error
 			} else if err != nil {
 				return err
 			}
-			before := len(b.unsent)
-			lost := math.IsNaN(sample.Mattress) && math.IsNaN(sample.ECG) && !sample.LeadsOff
-			b.unsent = b.firmware.sample(b.unsent, sample)
-			// A replay has no elapsed time to show a loss by, so text spells it out.
-			if lost && (live || b.port.Protocol != "text") || !heard || live && before >= maxUnsent {
-				b.unsent = b.unsent[:before]
-			}
+			b.queue(sample, live, heard)
 		}
 		if err := b.send(); err != nil {
 			return err
@@ -149,6 +143,18 @@ func (b *Board) ServeAt(ctx context.Context, source Source, speed float64) error
 		}
 	}
 	return nil
+}
+
+// queue has the firmware take a sample, and keeps its frame unless that is lost.
+func (b *Board) queue(sample sim.Sample, live, heard bool) {
+	before := len(b.unsent)
+	b.unsent = b.firmware.sample(b.unsent, sample)
+	missing := math.IsNaN(sample.Mattress) && math.IsNaN(sample.ECG) && !sample.LeadsOff
+	// A replay has no elapsed time to show a loss by, so text spells it out.
+	spelt := !live && b.port.Protocol == "text"
+	if missing && !spelt || !heard || live && before >= maxUnsent {
+		b.unsent = b.unsent[:before]
+	}
 }
 
 // listen obeys the reader's commands, and reports whether there is a reader.

@@ -341,3 +341,22 @@ func TestAnyInputGivesAnOrderedStreamThatKeepsUp(t *testing.T) {
 		}
 	})
 }
+
+// It reports the longest that any of 100 boards, 2.4% fast, was taken to be over 0.5% off its rate.
+func BenchmarkFigureClockFindsTheRate(b *testing.B) {
+	for b.Loop() {
+		for unit, every := range map[string]float64{"smooth-s": 0.125, "bursts-s": 0.5} {
+			var longest float64
+			for seed := range uint64(100) {
+				r := &rig{nominal: 250, rate: steady(256), every: every, jitter: 0.03, seed: seed}
+				r.observer = func(_, trueTime, rate float64) {
+					if math.Abs(rate/256-1) > 0.005 {
+						longest = max(longest, trueTime)
+					}
+				}
+				r.run(300)
+			}
+			b.ReportMetric(longest, unit)
+		}
+	}
+}
