@@ -15,7 +15,7 @@ import (
 )
 
 func TestBackupIsConsistentWhileWritingGoesOn(t *testing.T) {
-	s, ecg := openNew(t), noise(1)
+	s, ecg := openNew(t), noise()
 	update(t, s, func(tx *Tx) { putAll(tx, "cot1", 0, ecg) })
 	ctx, stop := context.WithCancel(t.Context())
 	var writer sync.WaitGroup
@@ -33,8 +33,8 @@ func TestBackupIsConsistentWhileWritingGoesOn(t *testing.T) {
 	for range 3 {
 		path := filepath.Join(t.TempDir(), "it's a copy?.db")
 		check(t, reader.Backup(t.Context(), path))
-		if mode := must(os.Stat(path)).Mode(); mode != 0o600 || len(folder(t, path)) != 1 {
-			t.Errorf("mode %v, in a folder of %d files", mode, len(folder(t, path)))
+		if mode := must(os.Stat(path)).Mode(); mode != 0o600 || len(folder(path)) != 1 {
+			t.Errorf("mode %v, in a folder of %d files", mode, len(folder(path)))
 		}
 		restored := openAt(t, path)
 		if rows := counts(t, restored); rows[0] == 0 || rows != [6]int{rows[0], rows[0], rows[0], rows[0], rows[0], rows[0]} {
@@ -56,7 +56,7 @@ func TestBackupOverwritesAndLeavesNothing(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	path := filepath.Join(t.TempDir(), "copy.db")
-	if err := s.Backup(ctx, path); err == nil || len(folder(t, path)) != 0 {
+	if err := s.Backup(ctx, path); err == nil || len(folder(path)) != 0 {
 		t.Errorf("an interrupted backup (%v) left files", err)
 	}
 }
@@ -85,7 +85,7 @@ func TestForgetLeavesNoTraceInAnyFile(t *testing.T) {
 	if erased := must(s.Forget(t.Context(), "cot1")); erased != 300 {
 		t.Errorf("erased %d epochs", erased)
 	}
-	for name, content := range folder(t, s.path) {
+	for name, content := range folder(s.path) {
 		if strings.Contains(content, secret) {
 			t.Errorf("%s still holds the bed's data", name)
 		}

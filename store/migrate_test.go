@@ -56,7 +56,7 @@ func TestMigrationsRunAllOrNone(t *testing.T) {
 			FROM pragma_user_version`).Scan(&s))
 		return s
 	}
-	scripts := append(migrations()[:1], `ALTER TABLE epochs ADD COLUMN spo2 REAL;`)
+	scripts := []string{migrations()[0], `ALTER TABLE epochs ADD COLUMN spo2 REAL;`}
 	if err := migrate(db, 1, append(scripts, `NONSENSE;`)); err == nil || state() != "1 0" {
 		t.Errorf("a failed migration (%v) left version and column at %q", err, state())
 	}
@@ -74,11 +74,11 @@ func TestNewerAndForeignFilesAreRefusedUntouched(t *testing.T) {
 		path := fromFixture(t, 1)
 		db := outside(t, path)
 		must(db.Exec(script))
-		crashed := folder(t, path) // with its log, if it has one
+		crashed := folder(path) // with its log, if it has one
 		delete(crashed, FileName+"-shm")
 		check(t, db.Close())
 
-		for _, before := range []map[string]string{folder(t, path), crashed} {
+		for _, before := range []map[string]string{folder(path), crashed} {
 			path := filepath.Join(t.TempDir(), FileName)
 			for name, content := range before {
 				check(t, os.WriteFile(filepath.Join(filepath.Dir(path), name), []byte(content), 0o600))
@@ -88,7 +88,7 @@ func TestNewerAndForeignFilesAreRefusedUntouched(t *testing.T) {
 					t.Errorf("%s: %v", script, err)
 				}
 			}
-			after := folder(t, path)
+			after := folder(path)
 			if len(before) > 1 {
 				delete(after, FileName+"-shm") // reading a log takes an index of it
 			}

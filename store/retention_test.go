@@ -64,7 +64,7 @@ func TestAgeIsTimeInUse(t *testing.T) {
 
 func TestSizeTakesWaveformsFirstAndShrinksTheFile(t *testing.T) {
 	const n = 1600
-	s, ecg := openNew(t), noise(1)
+	s, ecg := openNew(t), noise()
 	update(t, s, func(tx *Tx) {
 		for i := range n {
 			tx.run = int64(i)
@@ -91,7 +91,7 @@ func TestSizeTakesWaveformsFirstAndShrinksTheFile(t *testing.T) {
 }
 
 func TestANearlyFullDiskCostsOnlyWaveforms(t *testing.T) {
-	s, ecg := openNew(t), noise(1)
+	s, ecg := openNew(t), noise()
 	update(t, s, func(tx *Tx) {
 		for i := range 100 {
 			putAll(tx, "cot1", i, ecg)

@@ -88,9 +88,9 @@ func records(t *testing.T, s *Store, bed string) []Record {
 	return all
 }
 
-// folder returns the content of every file beside the store. The store must be
-// closed, or opened by nobody else: closing a file drops the process's locks on it.
-func folder(t *testing.T, path string) map[string]string {
+// folder returns the content of every file beside the store. Reading them drops
+// the process's locks on them, so no other process may be using the store.
+func folder(path string) map[string]string {
 	files := map[string]string{}
 	for _, e := range must(os.ReadDir(filepath.Dir(path))) {
 		files[e.Name()] = string(must(os.ReadFile(filepath.Join(filepath.Dir(path), e.Name()))))
@@ -118,8 +118,8 @@ func fill(t *rapid.T, v reflect.Value) {
 			v.SetString(rapid.OneOf(rapid.String(), rapid.SampledFrom([]string{"", "007", "'); DROP TABLE epochs; --"})).Draw(t, "text"))
 			return
 		}
-		for i := range v.NumField() {
-			fill(t, v.Field(i))
+		for _, field := range v.Fields() {
+			fill(t, field)
 		}
 	}
 }
@@ -254,7 +254,7 @@ func TestTheShellReadsWhileItIsOpen(t *testing.T) {
 
 func TestReadOnly(t *testing.T) {
 	path := filepath.Join(t.TempDir(), FileName)
-	if _, err := OpenReadOnly(path); !errors.Is(err, fs.ErrNotExist) || len(folder(t, path)) != 0 {
+	if _, err := OpenReadOnly(path); !errors.Is(err, fs.ErrNotExist) || len(folder(path)) != 0 {
 		t.Errorf("without a file: %v", err)
 	}
 	writer := openAt(t, path)

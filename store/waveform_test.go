@@ -16,8 +16,8 @@ import (
 )
 
 // noise is an epoch of ECG that hardly compresses.
-func noise(seed int) Waveform {
-	rng := rand.New(rand.NewPCG(uint64(seed), 0))
+func noise() Waveform {
+	rng := rand.New(rand.NewPCG(1, 0))
 	samples := make([]float64, 6000)
 	for i := range samples {
 		samples[i] = rng.NormFloat64()
@@ -72,7 +72,7 @@ func TestLostSignalTakesLittleRoom(t *testing.T) {
 }
 
 func TestDamagedWaveformIsRefused(t *testing.T) {
-	sound := noise(1)
+	sound := noise()
 	flipped, longer := append(Waveform{}, sound...), append(Waveform{}, sound...)
 	flipped[len(flipped)/2] ^= 4
 	binary.LittleEndian.PutUint32(longer, math.MaxUint32)
@@ -88,7 +88,7 @@ func TestTheManualsPythonReadsTheStore(t *testing.T) {
 	python := testkit.Python(t, "numpy")
 	script := regexp.MustCompile("(?s)```python\n(.*?)```").FindSubmatch(must(os.ReadFile("../docs/storage.md")))[1]
 	s := openNew(t)
-	r := Record{Epoch: epoch("cot1", 1), ECG: noise(1), FeatureNames: []string{"a", "b"}, Features: []float64{1.5, -2}}
+	r := Record{Epoch: epoch("cot1", 1), ECG: noise(), FeatureNames: []string{"a", "b"}, Features: []float64{1.5, -2}}
 	update(t, s, func(tx *Tx) { tx.PutEpoch(r) })
 	out, err := exec.Command(python, "-c", string(script)+"\nprint(json.dumps([rate, float(features['b']), *ecg]))", s.path).CombinedOutput()
 	var got []float64

@@ -2,6 +2,7 @@ package hass
 
 import (
 	"fmt"
+	"strings"
 
 	"cradled/sleep"
 )
@@ -97,12 +98,8 @@ func (b Bed) entities() []entity {
 
 // choice is a sensor that shows one of some words; any other is unknown.
 func choice(key, name, icon, field string, options []string) entity {
-	list := ""
-	for _, option := range options {
-		list += ", '" + option + "'"
-	}
 	return entity{key: key, Platform: "sensor", Name: name, Icon: icon, Class: "enum", Options: options,
-		Template: fmt.Sprintf("{{ value_json.%s if value_json.%[1]s in [%s] else 'None' }}", field, list[len(", "):])}
+		Template: fmt.Sprintf("{{ value_json.%s if value_json.%[1]s in ['%s'] else 'None' }}", field, strings.Join(options, "', '"))}
 }
 
 func measurement(key, name, icon, unit, expression string) entity {

@@ -63,7 +63,7 @@ func TestScenario14FullDisk(t *testing.T) {
 	for round := range 2 {
 		record(j, "cot1", round*1000, (round+1)*1000)
 		waitProblem(t, j, "full")
-		wantAlertsToPass(t, j, "a1")
+		wantAlertsToPass(t, j)
 		check(t, os.Remove(filler))
 		wantSeqs(t, stored(t, j, "cot1"), 1, int64(round+1)*1000)
 		if h := j.Health(); h != (Health{}) || len(SetAside(dir)) > 0 {
@@ -92,7 +92,7 @@ func TestReadOnlyDisk(t *testing.T) {
 	j = open(t, opts)
 	record(j, "cot1", 2, 4)
 	waitProblem(t, j, "read-only")
-	wantAlertsToPass(t, j, "a1")
+	wantAlertsToPass(t, j)
 	wantMessages(t, j.Queue(MQTT), "epoch 1", "epoch 2")
 	if j.Gateway() != gateway || len(j.OpenAlerts()) != 2 {
 		t.Errorf("gateway %q, alerts %v", j.Gateway(), j.OpenAlerts())

@@ -39,8 +39,9 @@ func waitProblem(t *testing.T, j *Journal, words string) {
 }
 
 // wantAlertsToPass shows that an alert reaches its queues without waiting for anything.
-func wantAlertsToPass(t *testing.T, j *Journal, id string) {
+func wantAlertsToPass(t *testing.T, j *Journal) {
 	t.Helper()
+	const id = "a1"
 	j.Alert(raised(id), MQTT, "phone")
 	for _, name := range []string{MQTT, "phone"} {
 		if len(j.Queue(name).Alerts()) != 1 {
@@ -120,7 +121,7 @@ func TestScenario13OutsideWriteLockAndExport(t *testing.T) {
 
 	unlock := outside(t, opts.Dir, "BEGIN IMMEDIATE")
 	record(j, "cot1", 10, 400)
-	wantAlertsToPass(t, j, "a1")
+	wantAlertsToPass(t, j)
 	testkit.Eventually(t, "a refused commit", func() bool {
 		j.mu.Lock()
 		defer j.mu.Unlock()
@@ -275,7 +276,7 @@ func TestFolderThatAppearsLate(t *testing.T) {
 	j = open(t, opts)
 	waitProblem(t, j, "not a directory")
 	record(j, "cot1", 2, 4)
-	wantAlertsToPass(t, j, "a1")
+	wantAlertsToPass(t, j)
 	if _, err := j.Epochs(t.Context(), "cot1", time.Time{}, time.Time{}); err == nil || j.Gateway() == "" {
 		t.Errorf("query error %v, gateway %q", err, j.Gateway())
 	}

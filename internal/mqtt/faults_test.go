@@ -42,7 +42,7 @@ func TestFrozenBrokerIsNoticed(t *testing.T) {
 	mosquitto := testkit.Mosquitto(t)
 	hub := testkit.Subscribe(t, mosquitto.URL(), "cradled/#")
 	g := start(t, t.TempDir(), settings(mosquitto.URL()))
-	waitStatus(t, hub, Online)
+	waitOnline(t, hub)
 	mosquitto.Freeze()
 	g.record(5)
 	g.waitConnected(false)
@@ -51,7 +51,7 @@ func TestFrozenBrokerIsNoticed(t *testing.T) {
 	}
 	mosquitto.Thaw()
 	wantEpochs(t, hub, 5)
-	waitStatus(t, hub, Online)
+	waitOnline(t, hub)
 }
 
 func TestScenario02BrokerDownAtBootAndRestarted(t *testing.T) {
@@ -91,18 +91,18 @@ func TestScenario03OnlineAfterEveryReconnect(t *testing.T) {
 	mosquitto := testkit.Mosquitto(t)
 	hub := testkit.Subscribe(t, mosquitto.URL(), statusTopic)
 	g := start(t, t.TempDir(), settings(mosquitto.URL()))
-	waitStatus(t, hub, Online)
+	waitOnline(t, hub)
 
 	// A will that the broker publishes late is put right.
 	hub.Publish(statusTopic, Offline, true)
 	hub.Wait(statusTopic, 3)
-	waitStatus(t, hub, Online)
+	waitOnline(t, hub)
 
 	for range 2 {
 		mosquitto.Kill()
 		g.waitConnected(false)
 		mosquitto.Start()
-		waitStatus(t, testkit.Subscribe(t, mosquitto.URL(), statusTopic), Online)
+		waitOnline(t, testkit.Subscribe(t, mosquitto.URL(), statusTopic))
 		if got := retained(t, mosquitto.URL())[statusTopic]; got != Online {
 			t.Fatalf("retained status %q", got)
 		}
@@ -114,7 +114,7 @@ func TestBrokerPublishesTheWillOfADeadConnection(t *testing.T) {
 	mosquitto := testkit.Mosquitto(t)
 	hub := testkit.Subscribe(t, mosquitto.URL(), statusTopic)
 	g := start(t, t.TempDir(), settings(mosquitto.URL()))
-	waitStatus(t, hub, Online)
+	waitOnline(t, hub)
 	g.stop()
 	hub.Wait(statusTopic, 2)
 

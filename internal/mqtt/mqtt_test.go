@@ -135,11 +135,11 @@ func wantEpochs(t *testing.T, hub *testkit.Subscriber, n int64) {
 	})
 }
 
-func waitStatus(t *testing.T, hub *testkit.Subscriber, want string) {
+func waitOnline(t *testing.T, hub *testkit.Subscriber) {
 	t.Helper()
-	testkit.Eventually(t, "status "+want, func() bool {
+	testkit.Eventually(t, "the gateway to be online", func() bool {
 		all := hub.On(statusTopic)
-		return len(all) > 0 && all[len(all)-1].Payload == want
+		return len(all) > 0 && all[len(all)-1].Payload == Online
 	})
 }
 
@@ -191,7 +191,7 @@ func TestAcknowledgements(t *testing.T) {
 	hub := testkit.Subscribe(t, url, statusTopic)
 	hub.Publish(ackTopic, "stale", true)
 	g := start(t, t.TempDir(), settings(url))
-	waitStatus(t, hub, Online)
+	waitOnline(t, hub)
 	hub.Publish("cradled/nursery/cot9/ack", "all", false)
 	for _, payload := range []string{"", `{"id":`, "a-1\n", `"a-2"`, "ALL"} {
 		hub.Publish(ackTopic, payload, false)
@@ -203,7 +203,7 @@ func TestStoppingSendsWhatIsQueued(t *testing.T) {
 	url := embedded(t)
 	hub := testkit.Subscribe(t, url, "cradled/#")
 	g := start(t, t.TempDir(), settings(url))
-	waitStatus(t, hub, Online)
+	waitOnline(t, hub)
 	g.record(3)
 	g.stop()
 	wantEpochs(t, hub, 3)

@@ -37,12 +37,12 @@ func (p *Publisher) State(s sleep.State) {
 
 // gist is the part of a state whose change cannot wait for the next round.
 func gist(s sleep.State) string {
-	g := fmt.Sprintln(s.Presence, s.Stage, s.DoNotDisturb, s.Quality, s.HeartRate == nil, s.BreathingRate == nil,
+	g := fmt.Appendln(nil, s.Presence, s.Stage, s.DoNotDisturb, s.Quality, s.HeartRate == nil, s.BreathingRate == nil,
 		s.Moving == nil, s.Moving != nil && *s.Moving)
 	for _, a := range s.Alerts {
-		g += fmt.Sprintln(a.ID, a.State, a.Priority, a.Ongoing)
+		g = fmt.Appendln(g, a.ID, a.State, a.Priority, a.Ongoing)
 	}
-	return g
+	return string(g)
 }
 
 // states holds the latest state of each bed.
