@@ -28,8 +28,13 @@ func TestAFaultShowsAtOnceAndIsNoPause(t *testing.T) {
 		"frozen":    {kind: sim.Flat, want: sleep.Flat, within: 2},
 		"pushed":    {kind: sim.Clipping, want: sleep.Clipped, within: 6},
 		"at a rail": {edit: pin(func(float64) float64 { return 2047 }), want: sleep.Flat, within: 4},
-		"last bit":  {edit: pin(func(float64) float64 { return float64(rng.IntN(2)) }), want: sleep.Flat, within: 2},
-		"offset":    {edit: pin(func(float64) float64 { return 1800 + math.Round(3*rng.NormFloat64()) }), want: sleep.Offset, within: 4},
+		"stuttering": {edit: func(x []float64) {
+			for i := 60 * 200; i < 150*200; i += 200 {
+				fill(x[i:i+100], math.NaN())
+			}
+		}, want: sleep.Lost, within: 2},
+		"last bit": {edit: pin(func(float64) float64 { return float64(rng.IntN(2)) }), want: sleep.Flat, within: 2},
+		"offset":   {edit: pin(func(float64) float64 { return 1800 + math.Round(3*rng.NormFloat64()) }), want: sleep.Offset, within: 4},
 	} {
 		t.Run(name, func(t *testing.T) {
 			var script []sim.Incident
@@ -120,7 +125,9 @@ func nothings(rng *rand.Rand) map[string]func(i float64) float64 {
 	}
 }
 
-func checkNothing(t *testing.T, seconds int, seed uint64) {
+func TestFigureNoiseHumOrAFlatLineGivesNoRate(t *testing.T) {
+	const seconds, seed = 1200, 1
+	t.Logf("%d kinds of input, %d s each, must give no presence and no rate", len(nothings(nil)), seconds)
 	for name := range nothings(nil) {
 		t.Run(name, func(t *testing.T) {
 			var blocks []sleep.Block
@@ -144,10 +151,4 @@ func checkNothing(t *testing.T, seconds int, seed uint64) {
 			}
 		})
 	}
-}
-
-func TestFigureNoiseHumOrAFlatLineGivesNoRate(t *testing.T) {
-	const seconds = 1200
-	checkNothing(t, seconds, 1)
-	t.Logf("%d kinds of input, %d s each: no presence and no rate", len(nothings(nil)), seconds)
 }

@@ -18,6 +18,7 @@ import (
 const (
 	// A twitch ends a pause only if that has hardly begun. A longer movement ends any.
 	youngPause, grossMovement = 4, 3
+	twitchDecay               = 0.1 // forgotten each second, of twitches that may add up to a movement
 	// A cot in which nothing has been found for so long since the start is empty. It gets
 	// longer if the cardiac band is not quite silent, or if there is a heart on the
 	// ECG, which would show by slowing that its owner is in trouble.
@@ -63,6 +64,7 @@ type Tracker struct {
 
 	pause, from      float64 // its length so far, and its start
 	stirred          float64 // when movement last ended a pause
+	twitching        float64 // recent seconds of movement, in however many bouts
 	boutEnd          float64
 	boutEnds         bool    // the present bout began early enough to end the pause
 	carried, resumed float64 // the pause before the last gap, and the end of that gap
@@ -139,11 +141,13 @@ func (t *Tracker) become(state sleep.Presence) {
 // time brings the pause up to date.
 func (t *Tracker) time(e Evidence) {
 	judged := e.Judged
+	t.twitching = max(0, t.twitching-twitchDecay)
 	if e.Bout.End > t.boutEnd {
+		t.twitching = min(t.twitching+min(1, e.Bout.Seconds), 2*grossMovement)
 		if e.Bout.End-t.boutEnd > e.Bout.Seconds || !t.boutEnds {
 			t.boutEnds = t.pause < youngPause
 		}
-		if t.boutEnds || e.Bout.Seconds >= grossMovement {
+		if t.boutEnds || e.Bout.Seconds >= grossMovement || t.twitching >= grossMovement {
 			t.stirred, t.boutEnds = e.Bout.End, true
 		} else {
 			judged = min(judged, e.Bout.End-e.Bout.Seconds) // it may yet go on

@@ -95,6 +95,18 @@ func TestOnlyARealMovementEndsAnOldPause(t *testing.T) {
 	}
 }
 
+func TestManyTwitchesAreAMovement(t *testing.T) {
+	b := newBed(Floor{})
+	b.breathe(30, beating)
+	b.rest(5, beating)
+	for range 10 {
+		b.move(1, 10)
+		if b.rest(2, beating); b.Pause() >= 20 {
+			t.Fatalf("a pause of %v s", b.Pause())
+		}
+	}
+}
+
 func TestAHeartbeatAloneMustLast(t *testing.T) {
 	for _, lasts := range []bool{true, false} {
 		b := newBed(Floor{})

@@ -30,6 +30,7 @@ const (
 	quietSteps, livelySteps = 1.2, 3
 	clippedShare            = 0.2 // of the samples, at one rail
 	squaredShare            = 0.3 // at each of two rails
+	fewSteps                = 12  // within which any noise is often at its extremes
 	offsetRanges            = 5   // usual ranges, by which the level must have moved
 	shrunkShare             = 0.25
 )
@@ -51,10 +52,12 @@ type Judge struct {
 	centre    float64 // the usual level
 	swing     float64 // the usual range over spanTicks; 0 until learned
 
-	missing, flat, overloaded, unclipped int  // ticks in a row
-	pinned                               bool // the flat line began at the extreme of a movement
-	clipped                              bool
-	leadsOff                             bool
+	missing, whole, flat, overloaded, unclipped int // ticks in a row
+
+	gapped, stuttering bool // there has been a gap; gaps follow each other closely
+	leadsOff           bool // the reason for the last gap
+	pinned             bool // the flat line began at the extreme of a movement
+	clipped            bool
 }
 
 // NewJudge returns a Judge that has seen nothing yet.
@@ -73,18 +76,16 @@ func (j *Judge) Pinned() bool { return j.pinned && j.flat > 0 && j.flat < pinned
 // says Noisy: that is for whoever tries to recognise something in the signal.
 func (j *Judge) Step(t *Tick, scene Scene) sleep.Quality {
 	j.ticks.Add(*t)
-	if t.Missing() {
-		j.missing, j.flat = j.missing+1, 0
-		j.leadsOff = t.LeadsOff
+	if j.interrupted(t) {
+		j.flat = 0
 		switch {
-		case j.missing < lostTicks:
+		case j.missing < lostTicks && !j.stuttering:
 			return sleep.OK
 		case j.leadsOff:
 			return sleep.LeadsOff
 		}
 		return sleep.Lost
 	}
-	j.missing = 0
 	s := j.span()
 	switch j.flat = count(j.flat, j.standsStill(t, scene)); j.flat {
 	case 0:
@@ -110,6 +111,18 @@ func (j *Judge) Step(t *Tick, scene Scene) sleep.Quality {
 		j.learnLevel(s)
 	}
 	return sleep.OK
+}
+
+// interrupted reports whether a tick is missing, or lies between gaps that are too
+// close together for a breath to be seen.
+func (j *Judge) interrupted(t *Tick) bool {
+	if t.Missing() {
+		j.stuttering = j.stuttering || j.whole > 0 && j.whole < spanTicks && j.gapped
+		j.leadsOff, j.gapped = t.LeadsOff, true
+	}
+	j.missing, j.whole = count(j.missing, t.Missing()), count(j.whole, !t.Missing())
+	j.stuttering = j.stuttering && j.whole < spanTicks
+	return t.Missing() || j.stuttering
 }
 
 func count(run int, goesOn bool) int {
@@ -205,10 +218,10 @@ func (j *Judge) span() span {
 // is level too, but lies within the usual range.
 func (j *Judge) clips(s span) bool {
 	switch {
-	case !s.whole:
+	case !s.whole, s.high > s.low && s.high-s.low < fewSteps*j.step:
 		return false
 	case s.atHigh > clippedShare && j.far(s.high, 2), s.atLow > clippedShare && j.far(s.low, 2):
 		return true
 	}
-	return min(s.atLow, s.atHigh) > squaredShare && s.high-s.low > 16*j.step
+	return min(s.atLow, s.atHigh) > squaredShare && s.high > s.low
 }
