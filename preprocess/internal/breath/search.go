@@ -79,8 +79,11 @@ func (f *Finder) asBefore(s rhythm.Stretch, w rhythm.Wave, hint Hint) rhythm.Wav
 	if tooFast || w.Hz < slower/f.period {
 		w = f.strongest(s, slower/f.period, high)
 	}
-	if w.Hz*f.period > 1.15 {
+	switch {
+	case w.Hz*f.period > 1.15:
 		least = max(least, 2*f.faint) // that rhythm may be a heart, and have slowed
+	case w.Hz*f.period < 0.6 && !hint.Moved:
+		least = dimShare * f.usual // breathing that slows gets deeper, so this is drift
 	}
 	if w.Swing < least {
 		return rhythm.Wave{}
