@@ -115,9 +115,13 @@ func recognise(labels []string) ([]choice, error) {
 		}
 	}
 	if chosen == nil {
-		return nil, fmt.Errorf("no channel has a usual label: name one with --mattress, --ecg, --breathing, --beats or --heart-rate; %s", listChannels(labels))
+		return nil, noUsualLabel(labels)
 	}
 	return chosen, nil
+}
+
+func noUsualLabel(labels []string) error {
+	return fmt.Errorf("no usable channel has a usual label: name one with --mattress, --ecg, --breathing, --beats or --heart-rate; %s", listChannels(labels))
 }
 
 func listChannels(labels []string) string {

@@ -19,6 +19,7 @@ const slowestWaveform = 4
 // store a belt at 1 Hz; such a channel is not taken unless it is named.
 func (r *Reader) chooseSampled(labels []string, rates []float64) ([]choice, error) {
 	chosen, err := r.options.choose(labels)
+	usable := slices.Clone(labels)
 	for err == nil && r.options.Channels == (Channels{}) {
 		i := slices.IndexFunc(chosen, func(c choice) bool { return c.signal != sleep.HeartRate && rates[c.index] < slowestWaveform })
 		if i < 0 {
@@ -26,9 +27,10 @@ func (r *Reader) chooseSampled(labels []string, rates []float64) ([]choice, erro
 		}
 		slow := chosen[i].index
 		r.warnf("%q is left out: %.6g Hz is too slow for a waveform", labels[slow], rates[slow])
-		labels = slices.Clone(labels)
-		labels[slow] = "(too slow)"
-		chosen, err = recognise(labels)
+		usable[slow] = ""
+		if chosen, err = recognise(usable); err != nil {
+			return nil, noUsualLabel(labels)
+		}
 	}
 	return chosen, err
 }

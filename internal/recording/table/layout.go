@@ -41,7 +41,7 @@ func (r *Reader) findLayout() error {
 	}
 	numeric := numericColumns(rows)
 	first := slices.IndexFunc(rows, func(row [][]byte) bool { return isData(row, numeric) })
-	if first < 0 {
+	if first < 0 || len(numeric) == 0 {
 		return errors.New("found no rows of numbers")
 	}
 	first = includeFlawed(rows, first, numeric)

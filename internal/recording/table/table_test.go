@@ -58,3 +58,33 @@ func TestReadDoesNotAllocate(t *testing.T) {
 		}
 	}
 }
+
+// FuzzReader holds the fast path to what the general one reads.
+func FuzzReader(f *testing.F) {
+	f.Add("title\nt;a (mV);b\n0,5;1.234,5;x\r\n1;;\"y\"\n")
+	f.Add("no numbers\n# remark")
+	f.Add("1 2.5  -3\n# remark\n4 5 6")
+	f.Add("time,a\n2026-01-02 03:04:05+01:00,1e3\n3/14/2026 1:02 PM,NaN\r")
+	f.Fuzz(func(t *testing.T, text string) {
+		_, _ = ReadSheet(strings.NewReader(text))
+		r, err := NewReader(strings.NewReader(text))
+		if err != nil {
+			return
+		}
+		if _, err := r.Head(0); err != nil {
+			return
+		}
+		r.Select(false, len(r.Labels)-1)
+		for fast, general := make([]float64, 1), make([]float64, 1); r.pos < r.end; {
+			twin := *r
+			plain := twin.readPlain(fast)
+			ok, err := r.readAny(general)
+			if err != nil {
+				return
+			}
+			if plain && ok && fast[0] != general[0] {
+				t.Fatalf("line %d is read as %v and as %v", r.Line(), fast, general)
+			}
+		}
+	})
+}
