@@ -41,7 +41,7 @@ type Settings struct {
 	Relative bool `json:"relative"`
 	// Ahead is how many later rows a learner of single rows reads the mean of, beside each row.
 	Ahead int `json:"ahead"`
-	// Balanced takes all classes to be equally likely, and not as common as they were in training.
+	// Balanced takes all classes to be equally likely, however common they were in training.
 	Balanced  bool      `json:"balanced"`
 	Smoothing Smoothing `json:"smoothing"`
 	Width     int       `json:"width"` // rows under the median or mode filter; odd

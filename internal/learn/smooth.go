@@ -66,7 +66,7 @@ func probabilities(p []float64) bool {
 // smooth returns the probabilities of row t of a run of scores.
 func (p *Predictor) smooth(scores [][]float64, t int) []float64 {
 	half := p.settings.Width / 2
-	near := p.weighed(scores[max(t-half, 0):min(t+half+1, len(scores))], p.settings.Balanced)
+	near := p.weighed(scores[max(t-half, 0):min(t+half+1, len(scores))], p.priorPower())
 	switch p.settings.Smoothing {
 	case Median:
 		return softmax(medians(near), 1)
@@ -79,18 +79,24 @@ func (p *Predictor) smooth(scores [][]float64, t int) []float64 {
 	}
 }
 
-// weighed returns scores for classes that are equally likely, or else as common as they were in training.
-func (p *Predictor) weighed(scores [][]float64, balanced bool) [][]float64 {
-	if balanced == p.learner.balanced {
-		return scores
+// priorPower is the power of its share in training by which a class is weighed.
+// At 1 a rare class that is hard to tell is never given, and at 0 it is given far
+// too often, so the default lies halfway.
+func (p *Predictor) priorPower() float64 {
+	if p.settings.Balanced {
+		return 0
 	}
-	sign := 1.0
-	if balanced {
-		sign = -1
+	return 0.5
+}
+
+// weighed returns scores with each class weighed by a power of its share in training.
+func (p *Predictor) weighed(scores [][]float64, power float64) [][]float64 {
+	if !p.learner.balanced {
+		power--
 	}
 	weighed, priors := matrix(len(scores), p.classes), logs(p.labels.shares)
 	for t, row := range scores {
-		floats.AddScaledTo(weighed[t], row, sign, priors)
+		floats.AddScaledTo(weighed[t], row, power, priors)
 	}
 	return weighed
 }
@@ -122,7 +128,7 @@ func votes(rows [][]float64) []float64 {
 // chained reads the scores as evidence of the states of the labelChain, and returns the probabilities at t.
 func (p *Predictor) chained(scores [][]float64, t int) []float64 {
 	c := chain{start: p.labels.shares}
-	for _, row := range p.weighed(scores, true) {
+	for _, row := range p.weighed(scores, 0) {
 		c.emissions = append(c.emissions, softmax(row, evidence))
 		c.transitions = append(c.transitions, p.labels.transitions)
 	}
