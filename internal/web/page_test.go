@@ -194,6 +194,12 @@ func aWard(t *testing.T, b browser) {
 	p.click(".banner.high button")
 	p.await("!" + shows(".banner.high", ""))
 
+	p.await(shows("#silent", "Nothing is heard from Room 50 (gw50)"))
+	p.check(countTones)
+	p.await("tones > 0 && " + shows("#silent", "") + "&&" + shows("#link", "Live"))
+	p.click("#silent button")
+	p.await("!" + shows("#silent", ""))
+
 	f.change(func() { // many warnings at once, beside an emergency
 		f.acked, f.beds[1].Alerts = nil, []sleep.Alert{apnoea("a2")}
 		for i := 10; i < 20; i++ {

@@ -2,6 +2,7 @@
 
 import { Refusal, reasonOf, request } from "./api.js";
 import { find, setIcon, setText, showList } from "./dom.js";
+import { isSilent } from "./silent.js";
 import { PRIORITIES, addressOf, clock, fullNameOf, standing, titleOf } from "./words.js";
 
 /** @import {Alert, Bed} from "./types.js" */
@@ -33,9 +34,10 @@ export function urgencyOf(beds) {
  * Shows the banners, and returns the title of the most urgent alarm, if any.
  * @param {Bed[]} beds
  * @param {Bed | undefined} shown the bed on show
- * @param {boolean} lost whether the alerts are only the last known
+ * @param {number} now the server's time
+ * @param {boolean} lost whether the connection is
  */
-export function showAlarms(beds, shown, lost) {
+export function showAlarms(beds, shown, now, lost) {
   const open = beds
     .flatMap((bed) => bed.alerts.map((alert) => ({ bed, alert })))
     // On a ward, what needs no answer stays on its tile, and leaves the top to what does.
@@ -46,7 +48,7 @@ export function showAlarms(beds, shown, lost) {
   const warnings = open.filter(({ bed, alert }) => bed !== shown && alert.priority === "medium");
   const folded = new Set(warnings.length > MOST_WARNINGS ? warnings : []);
   const banners = open.flatMap((item) => {
-    if (!folded.has(item)) return [bannerOf(item.bed, item.alert, beds.length > 1)];
+    if (!folded.has(item)) return [bannerOf(item.bed, item.alert, beds.length > 1, lost || isSilent(item.bed, now))];
     return item === warnings[0] ? [bannerOfAll(warnings.map(({ alert }) => alert))] : [];
   });
   showList(find("#alarms"), "#alarm-template", banners, (b) => b.key, (element, b) => fill(element, b, lost));
@@ -57,17 +59,20 @@ export function showAlarms(beds, shown, lost) {
  * @param {Bed} bed
  * @param {Alert} alert
  * @param {boolean} named whether there are other beds
+ * @param {boolean} old whether the bed is no longer heard
  * @returns {Banner}
  */
-function bannerOf(bed, alert, named) {
+function bannerOf(bed, alert, named, old) {
   const details = [PRIORITIES[alert.priority], `${alert.ongoing ? "since" : "at"} ${clock(alert.since, bed.time_zone)}`];
+  if (alert.state !== "raised") details.push("acknowledged");
+  if (old) details.push("last known");
   return {
     key: alert.id,
     alerts: [alert],
     address: addressOf(bed),
     title: named ? `${standing(alert)}: ${fullNameOf(bed)}` : standing(alert),
     message: alert.message,
-    details: alert.state === "raised" ? details : [...details, "acknowledged"],
+    details,
   };
 }
 
@@ -93,7 +98,7 @@ function fill(element, { alerts, address, title, message, details }, lost) {
   setText(find("strong", element), title);
   setText(find(".message", element), message);
   if (state !== "raised") delete element.dataset.failure;
-  setText(find(".detail", element), element.dataset.failure ?? (lost ? [...details, "last known"] : details).join(" · "));
+  setText(find(".detail", element), element.dataset.failure ?? details.join(" · "));
 
   const button = find("button", element);
   button.hidden = state !== "raised" || lost;

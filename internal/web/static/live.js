@@ -96,9 +96,9 @@ export class Live {
  * @param {Bed} bed
  * @returns {Bed}
  */
-function blank({ bed, name, time_zone, simulated, alerts }) {
+function blank({ bed, name, time, time_zone, simulated, alerts }) {
   return {
-    bed, name, time_zone, simulated, alerts,
+    bed, name, time, time_zone, simulated, alerts,
     presence: "unknown",
     stage: "unknown",
     stage_since: null,

@@ -7,6 +7,7 @@ import { find, setText, showList } from "./dom.js";
 import { HistoryView } from "./history.js";
 import { Live } from "./live.js";
 import { Log } from "./log.js";
+import { SilentBeds } from "./silent.js";
 import { Sound } from "./sound.js";
 import { showWard } from "./ward.js";
 import { clock, fullNameOf, headline } from "./words.js";
@@ -20,6 +21,7 @@ const LOST_SOUNDS_AFTER_MS = 10000;
 const bedView = new BedView();
 const historyView = new HistoryView();
 const log = new Log();
+const silentBeds = new SilentBeds();
 const sound = new Sound(() => render(null));
 const live = new Live(render);
 let watching = "";
@@ -41,10 +43,11 @@ function render(fresh) {
   const beds = live.beds();
   const bed = chosen(beds);
   const zone = (bed ?? beds.at(0))?.time_zone ?? "";
+  const now = Date.parse(snapshot?.time ?? "");
 
-  const alarm = showAlarms(beds, bed, lost);
+  const alarm = showAlarms(beds, bed, now, lost);
   showLink(zone);
-  keepSound(beds);
+  keepSound(beds, silentBeds.show(beds, now));
   const status = lost ? "No connection" : (alarm ?? (bed && headline(bed).words));
   const name = bed ? fullNameOf(bed) : beds.length > 1 ? "All beds" : "cradled";
   document.title = status ? `${status} · ${name}` : name;
@@ -61,7 +64,6 @@ function render(fresh) {
   });
 
   const id = bed?.bed ?? "";
-  const now = Date.parse(snapshot.time);
   if (bed && fresh && id === watching) bedView.feed(bed, fresh);
   if (bed) bedView.show(bed, now);
   else showWard(beds, now, lost);
@@ -85,11 +87,14 @@ function showLink(zone) {
   if (lost) setText(find("#offline p"), `${time ? `Nothing heard since ${time}. ` : ""}This page cannot warn you. ${cause}`);
 }
 
-/** @param {Bed[]} beds */
-function keepSound(beds) {
+/**
+ * @param {Bed[]} beds
+ * @param {boolean} unwatched whether a silent bed calls for attention
+ */
+function keepSound(beds, unwatched) {
   if (!live.lost) silenced = false;
   lostSince = live.lost ? Math.min(lostSince, performance.now()) : Infinity;
-  const urgency = urgencyOf(beds) ?? (performance.now() - lostSince > LOST_SOUNDS_AFTER_MS ? "medium" : null);
+  const urgency = urgencyOf(beds) ?? (unwatched || performance.now() - lostSince > LOST_SOUNDS_AFTER_MS ? "medium" : null);
   sound.keep(silenced ? null : urgency);
   find("#unmute").hidden = !sound.blocked;
   find("#chime").hidden = sound.blocked;

@@ -18,6 +18,7 @@
  * @typedef {object} Bed
  * @property {string} bed
  * @property {string} name
+ * @property {string} time when the server last heard of it
  * @property {string} time_zone
  * @property {boolean} simulated
  * @property {string} presence
