@@ -22,8 +22,6 @@ const (
 	gateway = "demo"
 	bedID   = "cot1"
 	hum     = 150 // counts: about as large as a breath
-	// settling is skipped, so that the demo opens on an infant who has just reached quiet sleep.
-	settling = 20 * time.Minute
 	// stageAfter gives the pipeline time to learn the breathing that is to stop.
 	stageAfter = 20 * time.Second
 )
@@ -87,17 +85,14 @@ func Run(ctx context.Context, opts Options) (err error) {
 }
 
 func runLive(ctx context.Context, opts Options, configFile string, board *frontend.Board) error {
-	asleep := sim.Config{Seed: 2, Hum: hum, Calm: true}
+	asleep := sim.Config{Seed: 2, Hum: hum, Calm: true, Asleep: true}
 	for _, incident := range incidents {
 		if incident.id == opts.Stage {
-			incident.Start = (settling + stageAfter).Seconds()
+			incident.Start = stageAfter.Seconds()
 			asleep.Script = append(asleep.Script, incident.Incident)
 		}
 	}
 	infant := sim.New(asleep)
-	for range int(settling.Seconds() * infant.Rate()) {
-		infant.Read()
-	}
 	var actions []daemon.Action
 	for _, incident := range incidents {
 		actions = append(actions, daemon.Action{ID: incident.id, Label: incident.label, Do: func() { infant.Stage(incident.Incident) }})
