@@ -83,7 +83,7 @@ func ecgLikeShare(t *testing.T, pattern string, options recording.Options) float
 	return like / all
 }
 
-func TestRealECGsAreToldFromRealFilms(t *testing.T) {
+func TestFigureECGsAreToldFromFilms(t *testing.T) {
 	for pattern, options := range map[string]recording.Options{
 		"preterm/*ecg*500*": {Channels: recording.Channels{ECG: "1"}, Rate: 500},
 		"preterm/*ecg*250*": {Channels: recording.Channels{ECG: "1"}, Rate: 250},
