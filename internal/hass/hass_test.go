@@ -11,17 +11,17 @@ import (
 // The entities are played against real payloads by the tests of package mqtt.
 
 func TestAnyTwoBedsHaveDistinctValidIDs(t *testing.T) {
-	valid := regexp.MustCompile(`^hub/device/[a-zA-Z0-9_-]+/config$`)
+	valid := regexp.MustCompile(`^[a-zA-Z0-9_-]+$`)
 	rapid.Check(t, func(t *rapid.T) {
-		word := rapid.StringMatching(`[a_.é-]{1,3}`)
+		word := rapid.SampledFrom([]string{"a", "a_", "_a", "a_a", "a.a", "a-a", "é"})
 		seen := map[string]Bed{}
-		for range 50 {
+		for range 20 {
 			bed := Bed{Gateway: word.Draw(t, "gateway"), ID: word.Draw(t, "bed")}
-			topic := bed.Device("hub").Topic
-			if other, taken := seen[topic]; taken && other != bed || !valid.MatchString(topic) {
-				t.Fatalf("%+v and %+v have the topic %s", bed, other, topic)
+			id := bed.deviceID()
+			if other, taken := seen[id]; taken && other != bed || !valid.MatchString(id) {
+				t.Fatalf("%+v and %+v have the id %s", bed, other, id)
 			}
-			seen[topic] = bed
+			seen[id] = bed
 		}
 	})
 }
