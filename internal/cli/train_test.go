@@ -4,8 +4,12 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"reflect"
+	"strconv"
 	"strings"
 	"testing"
+
+	"cradled/internal/learn"
 )
 
 func TestTrainAndEvaluate(t *testing.T) {
@@ -43,5 +47,17 @@ func TestTrainAndEvaluate(t *testing.T) {
 	_, _, status := cradled(t, "train", "--out", out, manifest+".missing")
 	if after, _ := os.ReadFile(out); status != exitFailure || string(after) != string(before) {
 		t.Errorf("a failed training had status %d, or changed the old model", status)
+	}
+}
+
+// The published figures are measured with the package's defaults, so the flags must have the same.
+func TestTrainDefaults(t *testing.T) {
+	for flag, want := range map[string]int{
+		"Width": learn.DefaultWidth, "Ahead": learn.DefaultAhead,
+		"Hidden": learn.DefaultHidden, "Layers": learn.DefaultLayers, "Passes": learn.DefaultPasses,
+	} {
+		if field, _ := reflect.TypeFor[trainCmd]().FieldByName(flag); field.Tag.Get("default") != strconv.Itoa(want) {
+			t.Errorf("%s is %q by default, want %d", flag, field.Tag.Get("default"), want)
+		}
 	}
 }

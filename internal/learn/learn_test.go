@@ -2,6 +2,7 @@ package learn
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
 	"math"
 	"math/rand/v2"
@@ -169,6 +170,28 @@ func TestStreamAnswersEveryRowInTime(t *testing.T) {
 		got.Final = append(got.Final, s.Flush()...)
 		checkProbabilities(t, rows, got)
 	})
+}
+
+// Each of the first parameters, and some of the rest, is overwritten with the most extreme numbers.
+func TestLoadSurvivesExtremeParameters(t *testing.T) {
+	d := toy(5, 2, 6)
+	for _, name := range Learners() {
+		settings := toySettings(name)
+		settings.Smoothing = HMM
+		good := parameters(t, mustFit(t, d, settings))
+		for at := 0; at+8 <= len(good); at += 4 * (1 + at/600*(at/600)) {
+			if _, err := Load(good[:at], settings, toyColumns, 3); err == nil {
+				t.Fatalf("%s: loaded only %d bytes", name, at)
+			}
+			for _, bits := range []uint64{0, 1, math.MaxInt32, math.MaxUint32, math.Float64bits(math.MaxFloat64), math.Float64bits(-1e300)} {
+				bad := slices.Clone(good)
+				binary.LittleEndian.PutUint64(bad[at:], bits)
+				if p, err := Load(bad, settings, toyColumns, 3); err == nil {
+					checkProbabilities(t, d.Sequences[0].X, p.predict(d.Sequences[0].X))
+				}
+			}
+		}
+	}
 }
 
 func FuzzLoad(f *testing.F) {

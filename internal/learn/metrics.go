@@ -60,10 +60,10 @@ func (c Confusion) Recall(class int) float64 {
 	return float64(c[class][class]) / are[class]
 }
 
-// AUC is the area under the ROC curve of one class against the rest: the chance
+// areaUnderROC is the AUC of one class against the rest: the chance
 // that a row of it has a higher score for it than another row has, ties counting
 // half. It is NaN unless there are rows of both kinds.
-func AUC(truth []int, scores [][]float64, class int) float64 {
+func areaUnderROC(truth []int, scores [][]float64, class int) float64 {
 	order := make([]int, len(truth))
 	for i := range order {
 		order[i] = i
@@ -86,14 +86,14 @@ func AUC(truth []int, scores [][]float64, class int) float64 {
 	return wins / (positives * negatives)
 }
 
-// MeanAUC is the mean AUC of the classes that have one, or NaN.
+// MeanAUC is the mean area under the ROC curve of the classes that have one, or NaN.
 func MeanAUC(truth []int, scores [][]float64) float64 {
 	if len(scores) == 0 {
 		return math.NaN()
 	}
 	var sum, n float64
 	for class := range scores[0] {
-		if auc := AUC(truth, scores, class); !math.IsNaN(auc) {
+		if auc := areaUnderROC(truth, scores, class); !math.IsNaN(auc) {
 			sum += auc
 			n++
 		}

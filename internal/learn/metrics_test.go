@@ -29,7 +29,7 @@ func TestAUCCountsPairs(t *testing.T) {
 				}
 			}
 		}
-		if got := AUC(truth, scores, 0); got != wins/pairs && (pairs > 0 || !math.IsNaN(got)) {
+		if got := areaUnderROC(truth, scores, 0); got != wins/pairs && (pairs > 0 || !math.IsNaN(got)) {
 			t.Fatalf("got %g, want %g", got, wins/pairs)
 		}
 	})

@@ -3,6 +3,7 @@ package learn
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -167,9 +168,9 @@ func (n network) backward(gradient network, p pass, labels []int) (loss float64)
 	dJoined, h := p.joined.backward(n.head.backward(dLogits)), n.hidden
 	for b, stack := range n.stacks {
 		dOut := columnsOf(dJoined, 2*h*b, 2*h)
-		for l := len(stack) - 1; l >= 0; l-- {
+		for l, layer := range slices.Backward(stack) {
 			lp, dIn := p.layers[b][l], mat.NewDense(len(labels), 2*h, nil)
-			for d, c := range stack[l] {
+			for d, c := range layer {
 				dGates := c.backward(gradient.stacks[b][l][d], lp.in.x, lp.traces[d], columnsOf(dOut, d*h, h))
 				if l > 0 {
 					dIn.Add(dIn, lp.in.backward(c.in.backward(dGates)))

@@ -47,7 +47,7 @@ func TestStagerFallsBackAndReturns(t *testing.T) {
 	m := fixture(t, "svm")
 	c := cot{Stager: m.Stager(nil)}
 	live := slices.Concat(c.play(30, 110, nil), c.play(30, 110, leadsOff), c.play(30, 150, removed), c.play(30, 150, nil))
-	final := append(c.settled, c.Flush()...)
+	final := slices.Concat(c.settled, c.Flush())
 	for _, verdicts := range [][]staging.Verdict{live, final} {
 		for i, v := range verdicts {
 			want := []sleep.Stage{sleep.Quiet, v.Stage, sleep.StageAbsent, sleep.Wake}[i/30]

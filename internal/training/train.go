@@ -13,7 +13,7 @@ import (
 	"cradled/internal/model"
 )
 
-// AllLearners, as Settings.Learner, compares the learners and keeps the best.
+// AllLearners is the Settings.Learner that compares the learners and keeps the best.
 const AllLearners = "all"
 
 // Options say what to train.
