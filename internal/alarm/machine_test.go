@@ -135,6 +135,11 @@ func TestUnpluggingClearsNothing(t *testing.T) {
 	}
 }
 
+func TestUnpluggedECGClearsNothingWhileTheInfantIsHeld(t *testing.T) {
+	c := newCot(Config{}).run(30).run(30, empty, ecg(sleep.OK), heart(50))
+	c.run(600, empty, ecg(sleep.Lost)).want(t, sleep.HeartRateLow, sleep.ECGLost, sleep.LeftCot)
+}
+
 func TestOpenConditionOutlivesARestart(t *testing.T) {
 	open := Config{Open: []Condition{{Kind: sleep.NoBreathing, Priority: sleep.High}}}
 	// An infant who still does not breathe looks like an empty cot to a fresh pipeline.

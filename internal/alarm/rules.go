@@ -87,7 +87,10 @@ func heartRateHigh(v view) verdict { return heartRateBeyond(v, +1, v.limits.High
 // heartRateBeyond judges the limits on one side: -1 for below, +1 for above.
 func heartRateBeyond(v view, side float64, medium, high int) verdict {
 	rate, known := v.heartRate()
-	if !known {
+	switch {
+	case !known && v.Quality.ECG == sleep.Lost: // an infant who is being held can still wear the ECG
+		return cannotTell
+	case !known:
 		return v.unseen()
 	}
 	priority, limit := sleep.High, high
