@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -87,6 +88,16 @@ func TestSecondPauseIsToldAtOnce(t *testing.T) {
 func TestWorseningOverrulesAnAcknowledgement(t *testing.T) {
 	newDesk(usual).run(5, slow).ack("a1").run(1, slower).want(t,
 		"1 a1 medium raised", "5 a1 medium acknowledged", "6 a1 high raised")
+}
+
+func TestRepeatDescribesTheCauseAsItIsNow(t *testing.T) {
+	c, d := newCot(Config{}).run(60), newDesk(usual)
+	for range 140 {
+		d.run(1, c.run(1, pausing).Conditions()...)
+	}
+	if len(d.sent) != 2 || !strings.Contains(d.sent[0].Message, " 20 s") || !strings.Contains(d.sent[1].Message, " 140 s") {
+		t.Errorf("sent %+v", d.sent)
+	}
 }
 
 func TestEscalation(t *testing.T) {

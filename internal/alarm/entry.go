@@ -31,11 +31,22 @@ type entry struct {
 	seen        time.Time // when the cause last held
 }
 
-// update moves the alert on, given its condition or nil. It reports whether that is news.
+// update moves the alert on, given its condition or nil. It reports whether that is
+// news, which then describes the cause as it is now.
 func (e *entry) update(now time.Time, c *Condition, p Policy) bool {
 	if e.Ongoing = c != nil; e.Ongoing {
 		e.seen = now
 	}
+	news := e.advance(now, c, p)
+	if news && e.Ongoing {
+		if e.cause = c.Message; e.Kind == sleep.LeftCot && e.Priority == sleep.High {
+			e.cause = "The cot is empty and nobody has confirmed it. Check the infant now."
+		}
+	}
+	return news
+}
+
+func (e *entry) advance(now time.Time, c *Condition, p Policy) bool {
 	unanswered := e.State == sleep.Raised
 	unconfirmed := e.Kind == sleep.LeftCot && e.Priority == sleep.Low && p.ConfirmRemoval > 0 && unanswered && e.Ongoing
 	switch {
@@ -43,18 +54,17 @@ func (e *entry) update(now time.Time, c *Condition, p Policy) bool {
 		if now.Sub(e.waiting) < p.ConfirmRemoval {
 			return false
 		}
-		e.worsen(now, sleep.High, "The cot is empty and nobody has confirmed it. Check the infant now.")
+		e.worsen(now, sleep.High)
 	case e.over(now):
 		e.State = sleep.Cleared
 	case e.Priority == sleep.Low:
 		return false
 	case c != nil && c.Priority.Rank() > e.Priority.Rank():
-		e.worsen(now, c.Priority, c.Message)
+		e.worsen(now, c.Priority)
 	case unanswered && !e.Escalated && p.Escalate > 0 && now.Sub(e.waiting) >= p.Escalate:
 		e.Escalated = true
 		e.Repeat++
 	case e.Priority == sleep.High && e.Ongoing && !e.sentOngoing:
-		e.cause = c.Message
 		e.Repeat++
 	case e.Priority == sleep.High && !e.Ongoing && e.sentOngoing:
 		return now.Sub(e.sent) >= passedAfter
@@ -77,9 +87,8 @@ func (e *entry) over(now time.Time) bool {
 	}
 }
 
-func (e *entry) worsen(now time.Time, priority sleep.Priority, cause string) {
-	e.Priority, e.cause = priority, cause
-	e.State, e.waiting = sleep.Raised, now
+func (e *entry) worsen(now time.Time, priority sleep.Priority) {
+	e.Priority, e.State, e.waiting = priority, sleep.Raised, now
 }
 
 // repeat raises the alarm again if that is due.

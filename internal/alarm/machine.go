@@ -15,8 +15,8 @@ import (
 // Condition is a cause for an alert that holds right now.
 type Condition struct {
 	Kind     sleep.Kind
-	Priority sleep.Priority
-	Message  string // a sentence for the caregiver
+	Priority sleep.Priority // the highest that it has reached
+	Message  string         // a sentence for the caregiver, on how it was last seen
 }
 
 // Event is a condition or an observation that is over. Times are stream seconds.

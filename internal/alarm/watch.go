@@ -57,8 +57,9 @@ func (w *watch) step(now float64, v verdict, emit func(Event)) {
 	if !w.held() {
 		w.raised = now
 	}
+	w.condition.Kind, w.condition.Message = w.kind, v.message
 	if v.priority.Rank() > w.condition.Priority.Rank() {
-		w.condition = Condition{Kind: w.kind, Priority: v.priority, Message: v.message}
+		w.condition.Priority = v.priority
 	}
 }
 
