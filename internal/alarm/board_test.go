@@ -121,6 +121,14 @@ func TestNoStorms(t *testing.T) {
 	}
 }
 
+func TestFlappingAlarmNeverRestsOnAFalseAllClear(t *testing.T) {
+	policy := usual
+	policy.Escalate = time.Minute
+	newDesk(policy).run(5, lost).run(15).run(5, lost).run(100).ack(All).run(1, lost).want(t,
+		"1 a1 medium raised", "6 a1 medium cleared passed",
+		"21 a2 medium raised", "125 a2 medium acknowledged passed", "126 a2 medium raised")
+}
+
 func TestNoticeIsToldOnce(t *testing.T) {
 	newDesk(usual).run(3600, lifted).run(60).run(1, lifted).run(1).want(t,
 		"1 a1 low raised", "301 a1 low cleared", "3661 a2 low raised", "3662 a2 low cleared passed")

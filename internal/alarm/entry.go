@@ -61,12 +61,14 @@ func (e *entry) advance(now time.Time, c *Condition, p Policy) bool {
 		return false
 	case c != nil && c.Priority.Rank() > e.Priority.Rank():
 		e.worsen(now, c.Priority)
+	case e.Priority == sleep.Medium && !e.Ongoing: // flapping, and waiting for calm
+		return false
+	case e.Ongoing && !e.sentOngoing: // the last word was that it had passed
+		e.raiseAgain(now)
 	case unanswered && !e.Escalated && p.Escalate > 0 && now.Sub(e.waiting) >= p.Escalate:
 		e.Escalated = true
-		e.Repeat++
-	case e.Priority == sleep.High && e.Ongoing && !e.sentOngoing:
-		e.Repeat++
-	case e.Priority == sleep.High && !e.Ongoing && e.sentOngoing:
+		e.raiseAgain(now)
+	case !e.Ongoing && e.sentOngoing:
 		return now.Sub(e.sent) >= passedAfter
 	default:
 		return e.repeat(now, p)
@@ -93,9 +95,6 @@ func (e *entry) worsen(now time.Time, priority sleep.Priority) {
 
 // repeat raises the alarm again if that is due.
 func (e *entry) repeat(now time.Time, p Policy) bool {
-	if !e.Ongoing && e.Priority != sleep.High {
-		return false
-	}
 	wait := p.Repeat
 	if e.State == sleep.Acknowledged {
 		wait = p.Snooze
@@ -106,11 +105,15 @@ func (e *entry) repeat(now time.Time, p Policy) bool {
 	if now.Sub(e.sent) < wait {
 		return false
 	}
+	e.raiseAgain(now)
+	return true
+}
+
+func (e *entry) raiseAgain(now time.Time) {
 	if e.State == sleep.Acknowledged {
 		e.State, e.waiting = sleep.Raised, now
 	}
 	e.Repeat++
-	return true
 }
 
 // send notes that a message goes out now, and returns it.
