@@ -33,17 +33,27 @@ type Board struct {
 	told    map[sleep.Kind]bool      // notices that are closed while their cause goes on
 }
 
-// NewBoard returns the board of a bed. open are its alerts from before a restart.
-func NewBoard(bed, name string, policy Policy, newID func() string, open []sleep.Alert, now time.Time) *Board {
-	b := &Board{
+// NewBoard returns the empty board of a bed.
+func NewBoard(bed, name string, policy Policy, newID func() string) *Board {
+	return &Board{
 		bed: bed, name: name, policy: policy, newID: newID,
 		cleared: map[sleep.Kind]time.Time{},
 		told:    map[sleep.Kind]bool{},
 	}
+}
+
+// Restore takes over the open alerts of an earlier run, leaving out those of other
+// beds and those that it has. Their waits go on from where they were.
+func (b *Board) Restore(now time.Time, open []sleep.Alert) {
+	// Only now has a monotonic reading, and the wall clock may have been set back since.
+	at := func(then time.Time) time.Time { return now.Add(-min(max(now.Sub(then), 0), slowestRepeat)) }
 	for _, a := range open {
-		b.open = append(b.open, &entry{Alert: a, cause: a.Message, sent: now, sentOngoing: a.Ongoing, waiting: now, seen: now})
+		if a.Bed == b.bed && !slices.ContainsFunc(b.open, func(e *entry) bool { return e.ID == a.ID }) {
+			b.open = append(b.open, &entry{
+				Alert: a, cause: a.Message, sent: at(a.Time), sentOngoing: a.Ongoing, waiting: at(a.Since), seen: now, restored: now,
+			})
+		}
 	}
-	return b
 }
 
 // Update takes all the conditions that hold now. Call it about once a second.

@@ -33,7 +33,9 @@ type desk struct {
 func newDesk(policy Policy, open ...sleep.Alert) *desk {
 	n := 0
 	newID := func() string { n++; return "a" + strconv.Itoa(n) }
-	return &desk{Board: NewBoard("cot1", "Cot", policy, newID, open, morning), now: morning}
+	d := &desk{Board: NewBoard("cot1", "Cot", policy, newID), now: morning}
+	d.Restore(morning, open)
+	return d
 }
 
 func (d *desk) run(seconds int, conditions ...Condition) *desk {
@@ -146,6 +148,20 @@ func TestConfirmRemoval(t *testing.T) {
 func TestRestartKeepsTheAlert(t *testing.T) {
 	open := newDesk(usual).run(1, apnoea).Open()
 	newDesk(usual, open...).run(120, apnoea).ack("a1").want(t, "120 a1 high raised", "120 a1 high acknowledged")
+}
+
+func TestRestartPutsOffNoEscalation(t *testing.T) {
+	policy := usual
+	policy.Escalate = 3 * time.Minute
+	raised := func(ago time.Duration) sleep.Alert {
+		a := newDesk(policy).run(1, lost).Open()[0]
+		a.Since, a.Time = morning.Add(-ago), morning.Add(-ago)
+		return a
+	}
+	newDesk(policy, raised(80*time.Second)).run(100, lost).want(t, "40 a1 medium raised", "100 a1 medium raised escalated")
+	newDesk(policy, raised(time.Hour)).run(30, lost).want(t, "30 a1 medium raised escalated")
+	newDesk(policy, raised(time.Hour)).run(15, lost).run(1).want(t, "16 a1 medium cleared passed") // mended meanwhile
+	newDesk(policy, raised(-time.Hour)).run(120, lost).want(t, "120 a1 medium raised")             // the clock was set back
 }
 
 func TestUnknownIDIsNotFound(t *testing.T) {

@@ -15,6 +15,9 @@ const (
 	flapCalm   = 5 * time.Minute
 	// passedAfter spaces "it has passed" from the message before it.
 	passedAfter = 30 * time.Second
+	// settling is the time that a new stream has to show that a restored alert's cause
+	// is gone, before a wait that ran out meanwhile has its effect.
+	settling = 30 * time.Second
 	// Repeats that are not about an infant in danger now come ever more slowly, down to this.
 	slowestRepeat = time.Hour
 )
@@ -29,6 +32,7 @@ type entry struct {
 	sentOngoing bool      // and what it said of the cause
 	waiting     time.Time // since when it has wanted an acknowledgement
 	seen        time.Time // when the cause last held
+	restored    time.Time // zero if it was raised in this run
 }
 
 // update moves the alert on, given its condition or nil. It reports whether that is
@@ -49,9 +53,10 @@ func (e *entry) update(now time.Time, c *Condition, p Policy) bool {
 func (e *entry) advance(now time.Time, c *Condition, p Policy) bool {
 	unanswered := e.State == sleep.Raised
 	unconfirmed := e.Kind == sleep.LeftCot && e.Priority == sleep.Low && p.ConfirmRemoval > 0 && unanswered && e.Ongoing
+	settled := now.Sub(e.restored) >= settling
 	switch {
 	case unconfirmed:
-		if now.Sub(e.waiting) < p.ConfirmRemoval {
+		if !settled || now.Sub(e.waiting) < p.ConfirmRemoval {
 			return false
 		}
 		e.worsen(now, sleep.High)
@@ -65,6 +70,8 @@ func (e *entry) advance(now time.Time, c *Condition, p Policy) bool {
 		return false
 	case e.Ongoing && !e.sentOngoing: // the last word was that it had passed
 		e.raiseAgain(now)
+	case !settled:
+		return false
 	case unanswered && !e.Escalated && p.Escalate > 0 && now.Sub(e.waiting) >= p.Escalate:
 		e.Escalated = true
 		e.raiseAgain(now)

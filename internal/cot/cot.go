@@ -67,21 +67,17 @@ func New(opts Options) *Cot {
 	c := &Cot{
 		opts:    opts,
 		log:     opts.Log.With("bed", opts.Bed.ID),
+		board:   alarm.NewBoard(opts.Bed.ID, opts.Bed.Name, policy(opts), newAlertID),
 		reading: unheard(opts.Bed.Signals()),
 		tracker: summary.NewTracker(opts.Bed.Location, nil),
 		heard:   now,
 	}
-	var open []sleep.Alert
-	for _, a := range opts.Journal.OpenAlerts() {
-		if a.Bed != opts.Bed.ID {
-			continue
-		}
-		open = append(open, a)
+	c.board.Restore(now, opts.Journal.OpenAlerts())
+	for _, a := range c.board.Open() {
 		if a.Ongoing && a.Kind != sleep.StorageFailing {
 			c.conditions = append(c.conditions, alarm.Condition{Kind: a.Kind, Priority: a.Priority, Message: a.Message})
 		}
 	}
-	c.board = alarm.NewBoard(opts.Bed.ID, opts.Bed.Name, policy(opts), newAlertID, open, now)
 	return c
 }
 

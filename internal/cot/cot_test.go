@@ -2,6 +2,7 @@ package cot
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -161,6 +162,31 @@ func TestRestartKeepsAlertsAndRecordsTheGap(t *testing.T) {
 		}) {
 			t.Errorf("events %+v, %v; want a gap from the last epoch to the restart", events, err)
 		}
+	})
+}
+
+func TestAlertsOfAStoreThatOpensLateAreTakenOver(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		mount := filepath.Join(t.TempDir(), "mount")
+		dir := filepath.Join(mount, "data")
+		n := open(t, dir)
+		n.add("cot1", longPause)
+		pass(130)
+		n.close()
+
+		if err := errors.Join(os.Rename(mount, mount+"-away"), os.WriteFile(mount, nil, 0o600)); err != nil {
+			t.Fatal(err)
+		}
+		n = open(t, dir)
+		defer n.close()
+		c, _ := n.add("cot1")
+		pass(20)
+		wantAlerts(t, c, sleep.StorageFailing)
+		if err := errors.Join(os.Remove(mount), os.Rename(mount+"-away", mount)); err != nil {
+			t.Fatal(err)
+		}
+		pass(20)
+		wantAlerts(t, c, sleep.NoBreathing)
 	})
 }
 
