@@ -58,6 +58,7 @@ type Cot struct {
 	lastSeq    int64
 	tracker    *summary.Tracker
 	heard      time.Time // when the stream last gave a second; at first, when the cot was made
+	stopped    time.Time // when it was last found stalled
 	tried      time.Time // when a stream was last begun
 }
 

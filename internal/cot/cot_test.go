@@ -134,6 +134,26 @@ func TestStreamThatStopsIsAFaultAndClearsNothing(t *testing.T) {
 	})
 }
 
+func TestStreamThatResumesWithoutSignalGivesNoAllClear(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		n := open(t, t.TempDir())
+		defer n.close()
+		c, p := n.add("cot1", sim.Incident{Kind: sim.Dropout, Start: 60, Length: 40})
+		pass(60)
+		p.frozen.Store(true)
+		pass(10)
+		wantAlerts(t, c, sleep.SensorLost)
+		id := c.State().Alerts[0].ID
+		p.frozen.Store(false)
+		pass(30)
+		if a := c.State().Alerts[0]; a.ID != id || !a.Ongoing {
+			t.Errorf("alert %s has given way to %+v", id, a)
+		}
+		pass(40)
+		wantAlerts(t, c)
+	})
+}
+
 func TestRestartKeepsAlertsAndRecordsTheGap(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		dir, began := t.TempDir(), time.Now()

@@ -16,6 +16,9 @@ const (
 	// stalled is the longest that a working stream goes without giving a second: its
 	// first comes after up to 5 s. With Guard's tick it stays under 10 s.
 	stalled = 8 * time.Second
+	// resumed is how long it must go on again before that alarm ends: long enough for
+	// the stream's own rules to raise it, if what now comes is no use.
+	resumed = 10 * time.Second
 	// hung is when a stream that neither gives nor fails needs the daemon restarted.
 	hung = 20 * time.Second
 )
@@ -70,11 +73,15 @@ func (c *Cot) Acknowledge(id string) bool {
 func (c *Cot) Watching() bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	lost := sleep.SensorLost
+	return !c.stalled(time.Now()) && !holds(c.conditions, c.lost()) && !blind(c.reading.Quality)
+}
+
+// lost returns the alert that says that this bed is not watched.
+func (c *Cot) lost() sleep.Kind {
 	if c.reading.Quality.Mattress == "" {
-		lost = sleep.ECGLost
+		return sleep.ECGLost
 	}
-	return !c.stalled(time.Now()) && !holds(c.conditions, lost) && !blind(c.reading.Quality)
+	return sleep.SensorLost
 }
 
 // Alive reports whether the stream makes progress. A missing sensor is progress,
@@ -88,15 +95,17 @@ func (c *Cot) Alive() bool {
 func (c *Cot) stalled(now time.Time) bool { return now.Sub(c.heard) >= stalled }
 
 func (c *Cot) updateAlerts(now time.Time) {
-	if c.stalled(now) && !holds(c.conditions, sleep.SensorLost) {
-		c.conditions = append(c.conditions, alarm.Condition{
-			Kind: sleep.SensorLost, Priority: sleep.Medium,
-			Message: "The signal has stopped. The cot is not being watched.",
+	if c.stalled(now) {
+		c.stopped = now
+	}
+	conditions := slices.Clip(c.conditions)
+	if now.Sub(c.stopped) < resumed && !holds(conditions, c.lost()) {
+		conditions = append(conditions, alarm.Condition{
+			Kind: c.lost(), Priority: sleep.Medium, Message: "The signal has stopped. The cot is not being watched.",
 		})
 	}
-	conditions := c.conditions
 	if problem := c.opts.Journal.Health().Problem; problem != "" {
-		conditions = append(slices.Clip(conditions), alarm.Condition{
+		conditions = append(conditions, alarm.Condition{
 			Kind: sleep.StorageFailing, Priority: sleep.Medium, Message: problem,
 		})
 	}
