@@ -35,6 +35,9 @@ type Config struct {
 	// Open lists the conditions that held when an earlier stream ended. Like any
 	// other, they last until the signal shows that they are over.
 	Open []Condition
+	// Occupied says that the infant was in the cot just before this stream began, so
+	// that finding it empty is news.
+	Occupied bool
 }
 
 // Machine follows one bed second by second.
@@ -81,6 +84,7 @@ func (m *Machine) Step(s *preprocess.Second) {
 		Second:     s,
 		limits:     m.config.Limits.Or(LimitsFor(age, m.config.GestationWeeks)),
 		wasPresent: m.wasPresent,
+		expected:   m.config.Occupied,
 		awake:      m.waking.awake,
 	}
 	for _, w := range m.watches {

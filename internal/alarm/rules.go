@@ -27,7 +27,8 @@ const (
 type view struct {
 	*preprocess.Second
 	limits     Limits
-	wasPresent bool
+	wasPresent bool // in this stream
+	expected   bool // to be present, from before it
 	awake      bool
 }
 
@@ -145,6 +146,8 @@ func leftCot(v view) verdict {
 		return fine
 	case v.Presence == sleep.Absent && v.wasPresent:
 		return verdict{priority: sleep.Low, message: "Lifted out of the cot. Breathing is not being watched."}
+	case v.Presence == sleep.Absent && v.expected: // or the breathing stopped while nothing watched
+		return verdict{priority: sleep.Low, message: "The cot has seemed empty since a restart. Breathing is not being watched. Check the infant."}
 	}
 	return cannotTell
 }

@@ -54,6 +54,7 @@ type Cot struct {
 	conditions []alarm.Condition // as of the last second that the stream gave
 	reading    sleep.Reading
 	moving     bool
+	occupied   bool        // when presence was last known
 	epoch      sleep.Epoch // the last one
 	lastSeq    int64
 	tracker    *summary.Tracker

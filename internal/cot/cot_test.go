@@ -80,7 +80,11 @@ func testBed(id string) config.Bed {
 }
 
 func (n *nursery) add(id string, script ...sim.Incident) (*Cot, *player) {
-	p := &player{infant: sim.New(sim.Config{Seed: 1, Stage: sleep.Quiet, Calm: true, Script: script})}
+	return n.watch(id, sim.Config{Seed: 1, Stage: sleep.Quiet, Calm: true, Script: script})
+}
+
+func (n *nursery) watch(id string, infant sim.Config) (*Cot, *player) {
+	p := &player{infant: sim.New(infant)}
 	c := New(Options{
 		Bed: testBed(id), Alerts: config.Default().Alerts, Stream: p, Journal: n.Journal, Log: quietLog,
 		Queues: func(sleep.Alert) []string { return []string{"phone"} },
@@ -183,6 +187,25 @@ func TestRestartKeepsAlertsAndRecordsTheGap(t *testing.T) {
 			t.Errorf("events %+v, %v; want a gap from the last epoch to the restart", events, err)
 		}
 	})
+}
+
+func TestCotThatIsEmptyAfterAShortRestartIsAnnounced(t *testing.T) {
+	for down, want := range map[int][]sleep.Kind{60: {sleep.LeftCot}, 3600: nil} {
+		synctest.Test(t, func(t *testing.T) {
+			dir := t.TempDir()
+			n := open(t, dir)
+			n.add("cot1")
+			pass(70)
+			n.close()
+
+			pass(down)
+			n = open(t, dir)
+			defer n.close()
+			c, _ := n.watch("cot1", sim.Config{Seed: 1, Calm: true, Empty: true})
+			pass(120)
+			wantAlerts(t, c, want...)
+		})
+	}
 }
 
 func TestAlertsOfAStoreThatOpensLateAreTakenOver(t *testing.T) {

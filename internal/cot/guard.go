@@ -53,6 +53,9 @@ func (c *Cot) second(s *preprocess.Second, conditions []alarm.Condition) {
 	defer c.mu.Unlock()
 	c.heard, c.conditions = time.Now(), conditions
 	c.reading, c.moving = monitor.Rounded(s.Reading), s.Moving
+	if s.Presence != sleep.PresenceUnknown {
+		c.occupied = s.Presence == sleep.Present
+	}
 	c.updateAlerts(c.heard)
 	if c.opts.Second != nil {
 		c.opts.Second(s)

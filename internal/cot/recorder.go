@@ -42,7 +42,7 @@ func (c *Cot) record(origin time.Time, stored []byte, second func(*preprocess.Se
 	var err error
 	r.monitor, err = monitor.New(monitor.Config{
 		Signals: bed.Signals(), Age: bed.Age(origin), GestationWeeks: bed.GestationWeeks, Mains: bed.Mains,
-		Stager: r.stager, Limits: bed.Limits.Alarm(), Open: c.conditions, Memory: r.memory.Signal,
+		Stager: r.stager, Limits: bed.Limits.Alarm(), Open: c.conditions, Occupied: c.occupied, Memory: r.memory.Signal,
 	}, monitor.Output{Second: second, Epoch: r.live, Final: r.final, Event: r.event})
 	return r, err
 }

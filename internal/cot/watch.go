@@ -1,8 +1,8 @@
 package cot
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"time"
 
 	"cradled/internal/alarm"
@@ -12,8 +12,12 @@ import (
 	"cradled/sleep"
 )
 
-// historyPatience is how long watching may wait for a slow store to say what went before.
-const historyPatience = 2 * time.Second
+const (
+	// historyPatience is how long watching may wait for a slow store to say what went before.
+	historyPatience = 2 * time.Second
+	// justBefore is how old an epoch may be and still say who is in the cot. It covers a reboot.
+	justBefore = 5 * time.Minute
+)
 
 // Watch reads the stream until ctx ends. After an error or a panic it may be
 // called again; the time between is recorded as a gap.
@@ -64,16 +68,19 @@ func (c *Cot) try() (again bool) {
 	return again
 }
 
-// lookBack loads today's epochs for the daily figures, and returns when the last
-// stored epoch ended. Both can be done without if the store does not answer.
+// lookBack loads today's epochs for the daily figures, learns whether the cot was
+// occupied, and returns when the last stored epoch ended. All can be done without if
+// the store does not answer.
 func (c *Cot) lookBack(ctx context.Context) (recorded time.Time) {
 	ctx, cancel := context.WithTimeout(ctx, historyPatience)
 	defer cancel()
 	bed := c.opts.Bed
 	recorded, err := c.Recorded(ctx)
-	from, to := summary.Bounds(time.Now(), bed.Location)
+	now := time.Now()
+	from, to := summary.Bounds(now, bed.Location)
 	today, todayErr := c.opts.Journal.Epochs(ctx, bed.ID, from, to)
-	if err := errors.Join(err, todayErr); err != nil {
+	recent, recentErr := c.opts.Journal.Epochs(ctx, bed.ID, now.Add(-justBefore), now)
+	if err := cmp.Or(err, todayErr, recentErr); err != nil {
 		c.log.Warn("today's figures start from nothing", "error", err)
 	}
 	c.mu.Lock()
@@ -81,6 +88,11 @@ func (c *Cot) lookBack(ctx context.Context) (recorded time.Time) {
 	c.tracker = summary.NewTracker(bed.Location, today)
 	for _, e := range today {
 		c.lastSeq = max(c.lastSeq, e.Seq)
+	}
+	for _, e := range recent {
+		if c.tried.IsZero() && e.Presence != sleep.PresenceUnknown { // after that, the stream knows better
+			c.occupied = e.Presence == sleep.Present
+		}
 	}
 	return recorded
 }

@@ -26,6 +26,7 @@ type Config struct {
 	Stager         staging.Stager // nil: the built-in one, with no history
 	Limits         alarm.Limits
 	Open           []alarm.Condition // what held when the bed's last stream ended
+	Occupied       bool              // and whether the infant was in the cot then, if that was just now
 	Memory         []byte            // from Monitor.Memory
 }
 
@@ -61,7 +62,9 @@ func New(c Config, out Output) (*Monitor, error) {
 	if m.stager == nil {
 		m.stager = staging.NewBuiltin(nil)
 	}
-	m.alarms = alarm.NewMachine(alarm.Config{Age: c.Age, GestationWeeks: c.GestationWeeks, Limits: c.Limits, Open: c.Open}, m.event)
+	m.alarms = alarm.NewMachine(alarm.Config{
+		Age: c.Age, GestationWeeks: c.GestationWeeks, Limits: c.Limits, Open: c.Open, Occupied: c.Occupied,
+	}, m.event)
 	var err error
 	m.pipeline, err = preprocess.New(preprocess.Config{
 		Signals: c.Signals, Age: c.Age, Mains: c.Mains, Memory: c.Memory,
