@@ -179,42 +179,49 @@ func TestHumChangesNothingOnARealFilm(t *testing.T) {
 	breaths.check(t, "breaths with hum against without", 0.95)
 }
 
+// occupancy pools what was said of occupied beds.
+type occupancy struct {
+	epochs, found int
+	longest       float64 // pause
+}
+
+func (o *occupancy) add(t *testing.T, r *result, until float64) {
+	for _, w := range r.windows {
+		if w.Start+sleep.EpochSeconds > until {
+			break
+		}
+		if o.epochs++; w.Presence == sleep.Present {
+			o.found++
+		}
+	}
+	for _, s := range r.seconds {
+		if s.Pause > o.longest {
+			o.longest = s.Pause
+		}
+	}
+	never(t, r, "a fault", faulty)
+	never(t, r, "absent", func(s Second) bool { return absent(s) && s.End < until })
+}
+
 func TestFigureBedPresence(t *testing.T) {
 	for _, age := range []time.Duration{0, adult} {
-		var occupied, found int
-		var longest float64
-		count := func(r *result, until float64) {
-			for _, w := range r.windows {
-				if w.Start+sleep.EpochSeconds <= until {
-					if occupied++; w.Presence == sleep.Present {
-						found++
-					}
-				}
-			}
-			for _, s := range r.seconds {
-				if s.Pause > longest {
-					longest = s.Pause
-				}
-			}
-			never(t, r, "a fault", faulty)
-			never(t, r, "absent", func(s Second) bool { return absent(s) && s.End < until })
-		}
+		var o occupancy
 		for _, dir := range glob(t, "bed-piezo", "*") {
 			r := run(t, Config{Age: age}, piezo(t, dir))
 			if filepath.Base(dir) != leaver {
-				count(r, math.Inf(1))
+				o.add(t, r, math.Inf(1))
 				continue
 			}
-			count(r, 150)
+			o.add(t, r, 150)
 			left := r.first(0, absent)
 			t.Logf("left at about 150 s, absent from %.0f s", left)
 			if left > 210 || !math.IsInf(r.first(left, present), 1) {
 				t.Error("the target is within 60 s, and to the end")
 			}
 		}
-		count(run(t, Config{Age: age}, load(t, testkit.Data(t, "bed-fibre", "sample_data.csv"), "2", sleep.Mattress, 0)), 1085)
-		t.Logf("age %v: present in %d of %d occupied epochs; longest pause %.1f s", age, found, occupied, longest)
-		if float64(found) < 0.98*float64(occupied) || longest >= defaultPauseLimit {
+		o.add(t, run(t, Config{Age: age}, load(t, testkit.Data(t, "bed-fibre", "sample_data.csv"), "2", sleep.Mattress, 0)), 1085)
+		t.Logf("age %v: present in %d of %d occupied epochs; longest pause %.1f s", age, o.found, o.epochs, o.longest)
+		if float64(o.found) < 0.98*float64(o.epochs) || o.longest >= defaultPauseLimit {
 			t.Error("the targets are 98% and no alarm")
 		}
 	}

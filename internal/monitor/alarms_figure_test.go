@@ -163,7 +163,7 @@ func BenchmarkFigureAlarmsMissedPauses(b *testing.B) {
 	for b.Loop() {
 		var s pauseTally
 		for seed := range uint64(500 / pausesANight) {
-			s.add(b, troubledNight(100+seed))
+			s.add(b, troubledNight(300+seed))
 		}
 		b.ReportMetric(float64(s.pauses), "pauses")
 		b.ReportMetric(float64(s.missed), "missed")
@@ -180,7 +180,7 @@ func BenchmarkFigureAlarmsFalseInSevenDays(b *testing.B) {
 	for b.Loop() {
 		var s dayTally
 		for seed := range uint64(14) {
-			s.add(b, 200+seed, 12*time.Hour)
+			s.add(b, 400+seed, 12*time.Hour)
 		}
 		b.ReportMetric(float64(s.falseHigh), "false-high")
 		b.ReportMetric(float64(s.falseTechnical), "false-sensor-lost")

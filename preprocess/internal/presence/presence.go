@@ -62,13 +62,13 @@ type Tracker struct {
 	// before is the state that a heartbeat alone has ended, until that is confirmed.
 	before sleep.Presence
 
-	pause, from      float64 // its length so far, and its start
-	stirred          float64 // when movement last ended a pause
-	twitching        float64 // recent seconds of movement, in however many bouts
-	boutEnd          float64
-	boutEnds         bool    // the present bout began early enough to end the pause
-	carried, resumed float64 // the pause before the last gap, and the end of that gap
-	gap              float64 // seconds
+	pause, from      float64       // its length so far, and its start
+	stirred          float64       // when movement last ended a pause
+	twitching        float64       // recent seconds of movement, in however many bouts
+	bout             movement.Bout // as of the last second
+	boutEnds         bool          // the present bout began early enough to end the pause
+	carried, resumed float64       // the pause before the last gap, and the end of that gap
+	gap              float64       // seconds
 
 	suspect bool // the cardiac band of a cot that seems empty is not silent
 	removal removal
@@ -142,18 +142,19 @@ func (t *Tracker) become(state sleep.Presence) {
 func (t *Tracker) time(e Evidence) {
 	judged := e.Judged
 	t.twitching = max(0, t.twitching-twitchDecay)
-	if e.Bout.End > t.boutEnd {
-		t.twitching = min(t.twitching+min(1, e.Bout.Seconds), 2*grossMovement)
-		if e.Bout.End-t.boutEnd > e.Bout.Seconds || !t.boutEnds {
-			t.boutEnds = t.pause < youngPause
+	if e.Bout.End > t.bout.End {
+		fresh := e.Bout.Seconds - t.bout.Seconds
+		if e.Bout.Start != t.bout.Start {
+			fresh, t.boutEnds = e.Bout.Seconds, t.pause < youngPause
 		}
+		t.twitching = min(t.twitching+max(fresh, 0), 2*grossMovement)
 		if t.boutEnds || e.Bout.Seconds >= grossMovement || t.twitching >= grossMovement {
 			t.stirred, t.boutEnds = e.Bout.End, true
 		} else {
-			judged = min(judged, e.Bout.End-e.Bout.Seconds) // it may yet go on
+			judged = min(judged, e.Bout.Start) // it may yet go on
 		}
 	}
-	t.boutEnd = e.Bout.End
+	t.bout = e.Bout
 	from := max(e.Breath, t.stirred)
 	if from < t.resumed {
 		from = t.resumed - t.carried

@@ -43,7 +43,7 @@ func (b *bed) breathe(seconds int, c Cardiac) {
 }
 
 func (b *bed) move(seconds int, size float64) {
-	b.e.Bout = movement.Bout{End: b.e.Bout.End, Size: size}
+	b.e.Bout = movement.Bout{Start: b.e.Now, End: b.e.Bout.End, Size: size}
 	b.pass(seconds, b.cardiac, func() { b.e.Bout.End, b.e.Bout.Seconds = b.e.Now, b.e.Bout.Seconds+1 })
 }
 

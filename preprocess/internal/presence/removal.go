@@ -23,10 +23,12 @@ const (
 // Limits on Cardiac. Noise passes the faint ones a few times in a hundred, the
 // clear ones once in a thousand, and the certain ones not in days.
 const (
-	faintPulse, clearPulse, CertainPulse = 6, 9, 20
-	faintLock, clearLock, certainLock    = 3.2, 4.2, 6.5
-	faintEcho, clearEcho, certainEcho    = 3, 5, 12
-	secondLookPulse                      = 14 // once in some thousand removals
+	faintPulse, clearPulse            = 6, 9
+	faintLock, clearLock, certainLock = 3.2, 4.2, 6.5
+	faintEcho, clearEcho, certainEcho = 3, 5, 12
+	secondLookPulse                   = 14 // once in some thousand removals
+	// CertainPulse is the Cardiac.Pulse that shows somebody to be there.
+	CertainPulse = 20
 )
 
 // Shares of a level of the cardiac band.

@@ -17,8 +17,10 @@ const (
 	// Shortest is the fewest samples that can show a rhythm.
 	Shortest = 6 * Rate
 
-	// CardiacLow and CardiacHigh bound the band, in Hz, in which a mattress shows the heartbeat.
-	CardiacLow, CardiacHigh = 6.0, 16.0
+	// CardiacLow is the lower edge, in Hz, of the band in which a mattress shows the heartbeat.
+	CardiacLow = 6.0
+	// CardiacHigh is its upper edge.
+	CardiacHigh = 16.0
 
 	size = 256
 	step = float64(Rate) / size // Hz between bins

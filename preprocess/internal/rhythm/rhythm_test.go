@@ -23,10 +23,10 @@ func sampled(n int, f func(t float64) float64) []float64 {
 	return x
 }
 
-// band makes seconds of the cardiac band at 50 Hz: noise of SD 1 before the filter,
+// band makes 16 s of the cardiac band at 50 Hz: noise of SD 1 before the filter,
 // and a ring of the given size at each beat.
-func band(rng *rand.Rand, seconds int, size float64, hz func(t float64) float64) (x []float64, beats []int) {
-	x = make([]float64, seconds*50)
+func band(rng *rand.Rand, size float64, hz func(t float64) float64) (x []float64, beats []int) {
+	x = make([]float64, 16*50)
 	phase, last := rng.Float64(), -100
 	for i := range x {
 		if phase += hz(float64(i)/50) / 50; phase >= 1 {
@@ -77,7 +77,7 @@ func TestNoiseSeldomShowsAHeartbeat(t *testing.T) {
 	a, rng := New(), rand.New(rand.NewPCG(1, 3))
 	var pulses, slowings, echoes int
 	for range trials {
-		x, beats := band(rng, 16, 0, steady)
+		x, beats := band(rng, 0, steady)
 		if a.Pulse(envelope(x)) > 9 {
 			pulses++
 		}
@@ -106,15 +106,15 @@ func echo(x []float64, beats []int) float64 {
 
 func TestAFaintHeartbeatShows(t *testing.T) {
 	a, rng := New(), rand.New(rand.NewPCG(1, 4))
-	x, _ := band(rng, 16, 3, steady)
+	x, _ := band(rng, 3, steady)
 	if pulse := a.Pulse(envelope(x)); pulse < 15 || !a.Leads(envelope(x), 2.2) || a.Leads(envelope(x), 0.8) {
 		t.Errorf("pulse %.1f", pulse)
 	}
-	x, _ = band(rng, 16, 3, func(t float64) float64 { return 2.3 - 0.06*t })
+	x, _ = band(rng, 3, func(t float64) float64 { return 2.3 - 0.06*t })
 	if pulse, slowing := a.Pulse(envelope(x)), a.Slowing(envelope(x)); slowing < max(pulse, 9) {
 		t.Errorf("a slowing heart: pulse %.1f, slowing %.1f", pulse, slowing)
 	}
-	x, beats := band(rng, 16, 1.2, steady)
+	x, beats := band(rng, 1.2, steady)
 	if got := echo(x, beats); got < 8 {
 		t.Errorf("echo %.1f", got)
 	}
