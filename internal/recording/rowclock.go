@@ -51,6 +51,11 @@ func newRowClock(stamps []float64, perSecond float64) (*rowClock, error) {
 	slices.Sort(longest)
 	usual := longest[(len(longest)-1)/2]
 
+	// Of the rows that share the first stamp, only the last few may be in the file.
+	moves := func(step float64) bool { return step != 0 }
+	if rest := steps[slices.IndexFunc(steps, moves)+1:]; slices.Contains(steps, 0) && slices.ContainsFunc(rest, moves) {
+		steps = rest
+	}
 	var span, rows, pending float64
 	for _, step := range steps {
 		switch pending++; {

@@ -159,6 +159,7 @@ func TestTimeColumns(t *testing.T) {
 	}{
 		"rounded to ms": {func(i float64) float64 { return i / 256 }, func(t float64) float64 { return math.Round(t*1e3) / 1e3 }, 0, 1e-6},
 		"whole seconds": {func(i float64) float64 { return i / 200 }, math.Floor, 0, 1e-6},
+		"from midway":   {func(i float64) float64 { return i / 200 }, func(t float64) float64 { return math.Floor(t + 0.951) }, 0, 1e-6},
 		"odd rate":      {func(i float64) float64 { return i / 226.3 }, exact, 0, 0.005},
 		"in bursts":     {func(i float64) float64 { return i / 200 }, func(t float64) float64 { return math.Floor(t*10) / 10 }, 0, 0.2},
 		"jitter":        {func(i float64) float64 { return i / 200 }, func(t float64) float64 { return t + 0.004*random.Float64() }, 0, 0.02},
