@@ -69,6 +69,8 @@ func TestTextAsPeopleSaveIt(t *testing.T) {
 		"row of units":      replaced("time_s,mattress,ecg\n", "'Elapsed time','Mattress','ECG'\n'seconds','counts','mV'\n"),
 		"joined files":      replaced("\n6.000", "\ntime_s,mattress,ecg\n6.000"),
 		"milliseconds":      night("Time (ms)", func(i int) string { return fmt.Sprint(7000 + 5*i) }),
+		"from pandas":       night(",time", func(i int) string { return fmt.Sprint(i, ",", inSeconds(i)) }),
+		"from R":            strings.ReplaceAll(night(`"time"`, func(i int) string { return fmt.Sprintf(`"%d",%s`, i+1, inSeconds(i)) }), ",", " "),
 		"exponents":         night("t", func(i int) string { return fmt.Sprintf("%.18e", float64(i)/200) }),
 		"time of day":       night("Uhr", clock("15:04:05.000", time.UTC)),
 		"date apart":        night("date,time", clock("02/01/2006,15:04:05.000", time.UTC)),

@@ -89,27 +89,27 @@ func (c *timeColumn) stepsAbove(limit float64) bool {
 }
 
 // findTimeColumn returns the first free column that has a time's heading or is written as
-// clock times. Without headings, and without a rate to go by, a first column that
-// only rises serves too. It returns nil if there is none.
+// clock times. Failing that, and without a rate to go by, a first column with no heading
+// serves if it only rises. It returns nil if there is none.
 func findTimeColumn(t *table.Reader, chosen []choice, haveRate bool) (*timeColumn, error) {
+	free := func(i int) bool { // a date, with the time of day in a column of its own, has no example
+		return t.Examples[i] != nil && !slices.ContainsFunc(chosen, func(c choice) bool { return c.index == i })
+	}
 	for i, cell := range t.Examples {
-		clock, _ := table.IsClock(cell)
-		named := clock || timeLabel.MatchString(plainLabel(t.Labels[i]))
-		if !named && (i > 0 || haveRate || t.Labels[i] != "") || slices.ContainsFunc(chosen, func(c choice) bool { return c.index == i }) {
-			continue
-		}
-		if cell == nil {
-			continue // a date, with the time of day in a column of its own
-		}
-		c, err := readTimeColumn(t, i)
-		if err != nil {
-			return nil, err
-		}
-		if n := len(c.head); n > 0 && (named || slices.IsSorted(c.head) && c.head[n-1] > c.head[0]) {
-			return c, nil
+		if clock, _ := table.IsClock(cell); free(i) && (clock || timeLabel.MatchString(plainLabel(t.Labels[i]))) {
+			if c, err := readTimeColumn(t, i); err != nil || len(c.head) > 0 {
+				return c, err
+			}
 		}
 	}
-	return nil, nil
+	if haveRate || t.Labels[0] != "" || !free(0) {
+		return nil, nil
+	}
+	c, err := readTimeColumn(t, 0)
+	if n := len(c.head); n == 0 || !slices.IsSorted(c.head) || c.head[n-1] == c.head[0] {
+		return nil, err
+	}
+	return c, err
 }
 
 func readTimeColumn(t *table.Reader, index int) (*timeColumn, error) {

@@ -45,6 +45,9 @@ func (r *Reader) findLayout() error {
 		return errors.New("found no rows of numbers")
 	}
 	first = includeFlawed(rows, first, numeric)
+	if skipsRowNumbers(rows, first) {
+		text[first-1] = `""` + string(r.delimiter) + text[first-1]
+	}
 	r.pos, r.number, r.filled = starts[first], int64(first), filledCells(rows[first])
 	if r.Labels = findLabels(text[:first], r.delimiter, numeric); r.Labels == nil {
 		if err := r.checkHeadings(rows[:first], numeric); err != nil {
@@ -82,6 +85,13 @@ func includeFlawed(rows [][][]byte, first int, numeric []bool) int {
 		}
 	}
 	return first
+}
+
+// skipsRowNumbers reports whether the rows are numbered from 1 in a first column
+// that the headings leave out, as R writes a table.
+func skipsRowNumbers(rows [][][]byte, first int) bool {
+	numbered := func(i int, number string) bool { return i < len(rows) && rows[i] != nil && string(rows[i][0]) == number }
+	return first > 0 && rows[first-1] != nil && len(rows[first-1]) == len(rows[first])-1 && numbered(first, "1") && numbered(first+1, "2")
 }
 
 // countCells counts a row's values and words in the columns where the usual row has values.
