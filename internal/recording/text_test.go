@@ -115,6 +115,21 @@ func TestShortTables(t *testing.T) {
 	}
 }
 
+func TestRecordingMayBeginWithMissingSamples(t *testing.T) {
+	const missing = 5000
+	want := append(slices.Repeat([]float64{math.NaN()}, missing), 5, 6)
+	for _, tt := range []struct{ heading, none, rest string }{
+		{"", "!\n", "5\n6\n"},
+		{"", "!\n", "5,1\n6,1\n"},
+		{"ecg;mattress\n", "NaN;NaN\n", "5;1\n6;1\n"},
+	} {
+		got, err := readAll(save(t, "a.csv", tt.heading+strings.Repeat(tt.none, missing)+tt.rest), Options{Channels: Channels{ECG: "1"}, Rate: 100})
+		if err != nil || !near(got.samples[sleep.ECG], want, 0) {
+			t.Errorf("%q: %d samples, %v", tt, len(got.samples[sleep.ECG]), err)
+		}
+	}
+}
+
 func TestTextThatIsRefused(t *testing.T) {
 	clean := night("time_s", inSeconds)
 	for file, want := range map[string]string{

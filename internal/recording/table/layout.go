@@ -7,6 +7,7 @@ import (
 	"io"
 	"regexp"
 	"slices"
+	"strings"
 )
 
 // spoiltNumber matches a cell that was meant as a number.
@@ -23,16 +24,19 @@ func (r *Reader) findLayout() error {
 	if head := r.buf[:min(r.end, 1024)]; bytes.IndexByte(head, 0) >= 0 || bytes.HasPrefix(head, []byte("PK\x03\x04")) {
 		return ErrBinary
 	}
-	var text []string
+	var text, telling []string
 	starts := []int{0}
-	for r.pos < r.end && len(text) < headLines {
+	for r.pos < r.end && len(telling) < headLines {
 		line, err := r.next()
 		if err != nil {
 			return err
 		}
 		text, starts = append(text, string(line)), append(starts, r.pos)
+		if !saysNothing(line) {
+			telling = append(telling, text[len(text)-1])
+		}
 	}
-	r.delimiter = findDelimiter(text)
+	r.delimiter = findDelimiter(telling)
 	rows := make([][][]byte, len(text)) // nil for a remark or an empty row
 	for i, line := range text {
 		if cells := split(nil, []byte(line), r.delimiter); filledCells(cells) > 0 && !isComment(cells[0]) {
@@ -67,6 +71,17 @@ func (r *Reader) findLayout() error {
 	var err error
 	r.notation, err = newNotation(sample, r.delimiter)
 	return err
+}
+
+// saysNothing reports whether a line has only missing values, whatever its delimiter.
+// A recording may begin with minutes of those, until the leads are on.
+func saysNothing(line []byte) bool {
+	for cell := range bytes.FieldsFuncSeq(line, func(r rune) bool { return strings.ContainsRune(",;|\t \"", r) }) {
+		if !isMissing(cell) {
+			return false
+		}
+	}
+	return true
 }
 
 // includeFlawed moves the first row of data up over rows with one unreadable cell,
@@ -150,5 +165,6 @@ func isData(row [][]byte, numeric []bool) bool {
 	values, words := countCells(row, numeric)
 	// A row of NaN is data too: without a time column, every row counts.
 	allMissing := len(row) == len(numeric) && !slices.ContainsFunc(row, func(cell []byte) bool { return !isMissing(cell) })
-	return allMissing || words == 0 && values > 0 && 2*len(row) > len(numeric)
+	leadsOff := len(row) == 1 && string(row[0]) == "!"
+	return allMissing || leadsOff || words == 0 && values > 0 && 2*len(row) > len(numeric)
 }
