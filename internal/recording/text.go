@@ -19,6 +19,9 @@ func (r *Reader) openText(in io.Reader) error {
 	} else if err != nil {
 		return err
 	}
+	if t.Doubt != "" {
+		r.warnf("%s", t.Doubt)
+	}
 	chosen, err := r.options.choose(t.Labels)
 	if err != nil {
 		return err

@@ -10,8 +10,12 @@ import (
 	"strings"
 )
 
-// spoiltNumber matches a cell that was meant as a number.
-var spoiltNumber = regexp.MustCompile(`\p{Nd}[.,．]\p{Nd}`)
+var (
+	// spoiltNumber matches a cell that was meant as a number.
+	spoiltNumber = regexp.MustCompile(`\p{Nd}[.,．]\p{Nd}`)
+	// damagedNumber matches one that may have been: it has a digit before any letter, and no word.
+	damagedNumber = regexp.MustCompile(`^\PL*\d(\PL|\pL\PL|\pL$)*$`)
+)
 
 // findLayout reads the head of the file: the delimiter, the headings and the
 // notation. It leaves r at the first row of data.
@@ -57,6 +61,9 @@ func (r *Reader) findLayout() error {
 		if err := r.checkHeadings(rows[:first], numeric); err != nil {
 			return err
 		}
+	}
+	if first > 0 && resemblesData(rows[first-1], numeric) {
+		r.Doubt = fmt.Sprintf("line %d: %.40q is taken for a heading, not for samples", first, text[first-1])
 	}
 	r.Labels = append(r.Labels, make([]string, max(0, len(numeric)-len(r.Labels)))...)
 	sample := rows[first:]
@@ -107,6 +114,12 @@ func includeFlawed(rows [][][]byte, first int, numeric []bool) int {
 func skipsRowNumbers(rows [][][]byte, first int) bool {
 	numbered := func(i int, number string) bool { return i < len(rows) && rows[i] != nil && string(rows[i][0]) == number }
 	return first > 0 && rows[first-1] != nil && len(rows[first-1]) == len(rows[first])-1 && numbered(first, "1") && numbered(first+1, "2")
+}
+
+// resemblesData reports whether a row that is not read as data could be a damaged row of it.
+func resemblesData(row [][]byte, numeric []bool) bool {
+	values, _ := countCells(row, numeric)
+	return values > 0 || len(row) == 1 && damagedNumber.Match(row[0])
 }
 
 // countCells counts a row's values and words in the columns where the usual row has values.
