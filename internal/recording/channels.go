@@ -11,8 +11,12 @@ import (
 	"cradled/sleep"
 )
 
-// Channels names the channel of each signal, by label or by 1-based number. If
-// any is named, only those named are read. If none is, the usual labels decide.
+// slowestWaveform is the least rate, in Hz, that can show an infant's breaths.
+const slowestWaveform = 4
+
+// Channels names the channel of each signal, by label or by 1-based number. If none is
+// named, the usual labels decide. If any is, only those named are read, which is the
+// one way to read a subset; a usual label that is then passed over gets a warning.
 type Channels struct {
 	Mattress, ECG, Breathing, Beats, HeartRate string
 }
@@ -22,6 +26,12 @@ type choice struct {
 	signal sleep.Signal
 	index  int
 }
+
+// isList reports whether the signal comes at a pace of its own, unlike a waveform.
+func (c choice) isList() bool { return c.signal == sleep.Beats || c.signal == sleep.HeartRate }
+
+// tellsOfHeart reports whether the signal is one of the three that give the heart rate.
+func (c choice) tellsOfHeart() bool { return c.signal == sleep.ECG || c.isList() }
 
 // usualLabels match what plainLabel makes of a label. A channel goes to the first that fits.
 var usualLabels = []struct {
@@ -38,13 +48,49 @@ var usualLabels = []struct {
 // derived matches the labels of what was computed from a waveform, such as "Resp rate".
 var derived = regexp.MustCompile(`\b(rate|quality|status|rpm|off)\b`)
 
+// stamps matches the label of a signal's own time column, such as "ecg_time".
+var stamps = regexp.MustCompile(` time(stamp)?\b`)
+
 // plainLabel returns the words of a label in lower case, with single spaces between them.
 func plainLabel(label string) string {
 	notWord := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }
 	return strings.Join(strings.FieldsFunc(strings.ToLower(label), notWord), " ")
 }
 
-// choose finds the channels among a file's labels.
+// choose finds the channels to read, given each one's label and rate. A sleep
+// laboratory may store a belt at 1 Hz, and a monitor's "Resp" may be breaths a
+// minute; such a channel is not taken unless it is named.
+func (r *Reader) choose(labels []string, rates []float64) ([]choice, error) {
+	named := r.options.Channels != Channels{}
+	usable := slices.Clone(labels)
+	usual, err := recognise(usable)
+	tooSlow := func(c choice) bool { return !c.isList() && rates[c.index] < slowestWaveform }
+	for i := slices.IndexFunc(usual, tooSlow); i >= 0; i = slices.IndexFunc(usual, tooSlow) {
+		slow := usual[i].index
+		if !named {
+			r.warnf("%q is left out: %.6g Hz is too slow for a waveform", labels[slow], rates[slow])
+		}
+		usable[slow] = ""
+		if usual, err = recognise(usable); err != nil {
+			err = noUsualLabel(labels)
+		}
+	}
+	if !named {
+		return usual, err
+	}
+	chosen, err := r.options.choose(labels)
+	for _, u := range usual {
+		covers := func(c choice) bool {
+			return c.index == u.index || c.signal == u.signal || c.tellsOfHeart() && u.tellsOfHeart()
+		}
+		if err == nil && !slices.ContainsFunc(chosen, covers) {
+			r.warnf("%q is left out, since only the channels named are read; to use it, add %s %d", labels[u.index], flagOf(u.signal), u.index+1)
+		}
+	}
+	return chosen, err
+}
+
+// choose finds the channels by their labels alone.
 func (c Channels) choose(labels []string) ([]choice, error) {
 	if c == (Channels{}) {
 		return recognise(labels)
@@ -99,7 +145,8 @@ func recognise(labels []string) ([]choice, error) {
 	for i, label := range slices.Backward(labels) {
 		plain := plainLabel(label)
 		for _, usual := range usualLabels {
-			if usual.label.MatchString(plain) && (usual.signal == sleep.HeartRate || !derived.MatchString(plain)) {
+			other := usual.signal != sleep.HeartRate && derived.MatchString(plain) || usual.signal != sleep.Beats && stamps.MatchString(plain)
+			if usual.label.MatchString(plain) && !other {
 				found[usual.signal] = i
 				break
 			}

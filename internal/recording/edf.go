@@ -42,7 +42,7 @@ func (r *Reader) openEDF(in io.Reader) error {
 	for i, s := range file.Signals {
 		labels[i], rates[i] = s.Label, float64(s.Samples)/file.RecordSeconds
 	}
-	chosen, err := r.chooseSampled(labels, rates)
+	chosen, err := r.choose(labels, rates)
 	if err != nil {
 		return err
 	}

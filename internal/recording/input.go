@@ -52,6 +52,12 @@ func (in *input) unpack(file *os.File, progress func(done, total int64)) error {
 	return nil
 }
 
+// IsPipe reports whether path leads to something that can be read only once.
+func IsPipe(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.Mode().IsRegular() && !info.IsDir()
+}
+
 // head returns the first bytes, without consuming them.
 func (in *input) head() []byte {
 	head, _ := in.Peek(256) // a failing file fails again on the next read

@@ -91,7 +91,7 @@ func TestUsualLabels(t *testing.T) {
 		sleep.Breathing: {"Resp oro-nasal", "RESP", "Thorax", "Abdomen", "chest belt"},
 		sleep.Beats:     {"beats", "beat_time_s", "R peaks"},
 		sleep.HeartRate: {"HR", "heart_rate", "Heart Rate (bpm)", "ECG HR"},
-		"":              {"Resp rate", "breathing_rate", "ecg_quality", "EEG Fpz-Cz", "Abdomen_1", "pulse", "format", "time_s"},
+		"":              {"Resp rate", "breathing_rate", "ecg_quality", "EEG Fpz-Cz", "Abdomen_1", "pulse", "format", "time_s", "ecg_time", "HR timestamp"},
 	} {
 		for _, label := range labels {
 			var got sleep.Signal
@@ -124,6 +124,26 @@ func TestChoosingChannels(t *testing.T) {
 	} {
 		_, err := channels.choose(labels)
 		wantError(t, err, want)
+	}
+}
+
+func TestChannelsAreNotLeftOutInSilence(t *testing.T) {
+	for _, tt := range []struct {
+		file     string
+		channels Channels
+		signal   sleep.Signal
+		warning  string
+	}{
+		{"t,ch1,ECG\n0,1,2\n0.01,1,2\n", Channels{Mattress: "2"}, sleep.Mattress, `"ECG" is left out, since only the channels named are read; to use it, add --ecg 3`},
+		{"t,ch1,ECG,SpO2\n0,1,2,3\n0.01,1,2,3\n", Channels{ECG: "2"}, sleep.ECG, ""},
+		{"t,ECG,HR\n0,1,2\n0.01,1,2\n", Channels{ECG: "2"}, sleep.ECG, ""},
+		{"time_s,HR,Resp\n0,130,40\n1,131,41\n", Channels{}, sleep.HeartRate, `"Resp" is left out: 1 Hz is too slow`},
+	} {
+		got := mustRead(t, save(t, "a.csv", tt.file), Options{Channels: tt.channels})
+		warnings := strings.Join(got.warnings, "\n")
+		if len(got.samples) != 1 || got.samples[tt.signal] == nil || !strings.Contains(warnings, tt.warning) || (warnings == "") != (tt.warning == "") {
+			t.Errorf("%q: got %v, %q", tt.file, got.samples, warnings)
+		}
 	}
 }
 

@@ -3,7 +3,6 @@ package recording
 import (
 	"errors"
 	"math"
-	"slices"
 
 	"cradled/sleep"
 )
@@ -11,29 +10,6 @@ import (
 // trendStep is the least time, in seconds, between two values of a heart-rate
 // trend. Oximeters repeat theirs at the rate of the waveform beside it.
 const trendStep = 0.95
-
-// slowestWaveform is the least rate, in Hz, that can show an infant's breaths.
-const slowestWaveform = 4
-
-// chooseSampled finds the channels of an EDF or WFDB file. A sleep laboratory may
-// store a belt at 1 Hz; such a channel is not taken unless it is named.
-func (r *Reader) chooseSampled(labels []string, rates []float64) ([]choice, error) {
-	chosen, err := r.options.choose(labels)
-	usable := slices.Clone(labels)
-	for err == nil && r.options.Channels == (Channels{}) {
-		i := slices.IndexFunc(chosen, func(c choice) bool { return c.signal != sleep.HeartRate && rates[c.index] < slowestWaveform })
-		if i < 0 {
-			break
-		}
-		slow := chosen[i].index
-		r.warnf("%q is left out: %.6g Hz is too slow for a waveform", labels[slow], rates[slow])
-		usable[slow] = ""
-		if chosen, err = recognise(usable); err != nil {
-			return nil, noUsualLabel(labels)
-		}
-	}
-	return chosen, err
-}
 
 // sampled makes blocks of an evenly sampled channel of an EDF or WFDB file.
 type sampled struct {

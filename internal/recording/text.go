@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
 	"slices"
 
 	"cradled/internal/recording/table"
@@ -30,39 +29,49 @@ func (r *Reader) openText(in io.Reader) error {
 	if err != nil {
 		return err
 	}
-	// Beats and a trend keep a pace of their own, so each reads the file for itself.
-	own := func() (*table.Reader, error) {
-		if len(r.feeds) == 0 {
-			return t, nil
-		}
-		if info, err := os.Stat(r.path); err == nil && !info.Mode().IsRegular() {
-			return nil, errors.New("beats or a trend beside another signal are read in a second pass, which a pipe does not allow")
-		}
-		in, err := r.input(r.path)
-		if err != nil {
-			return nil, err
-		}
-		return table.NewReader(in)
-	}
-	isList := func(c choice) bool { return c.signal == sleep.Beats || c.signal == sleep.HeartRate }
-	if waves := slices.DeleteFunc(slices.Clone(chosen), isList); len(waves) > 0 {
-		if times, err = r.addWaves(t, waves, times); err != nil {
+	var clock *rowClock
+	rate := math.Inf(1) // of the rows; it matters only to waveforms
+	if slices.ContainsFunc(chosen, func(c choice) bool { return !c.isList() }) {
+		if clock, err = r.findClock(t, times); err != nil {
 			return err
+		} else if clock != nil {
+			rate = clock.rate
+		} else {
+			rate, times = r.options.Rate, nil
 		}
+	}
+	if chosen, err = r.choose(t.Labels, slices.Repeat([]float64{rate}, len(t.Labels))); err != nil {
+		return err
+	}
+	if waves := slices.DeleteFunc(slices.Clone(chosen), choice.isList); len(waves) > 0 {
+		r.addWaves(t, waves, times, clock)
 	}
 	for _, c := range chosen {
-		if !isList(c) {
+		if !c.isList() {
 			continue
 		}
-		t, err := own()
-		if err != nil {
-			return err
+		if len(r.feeds) > 0 { // beats and a trend keep a pace of their own
+			if t, err = r.readAgain(); err != nil {
+				return err
+			}
 		}
 		if err := r.addList(t, c, times); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// readAgain opens the table once more, from its start.
+func (r *Reader) readAgain() (*table.Reader, error) {
+	if IsPipe(r.path) {
+		return nil, errors.New("beats or a trend beside another signal are read in a second pass, which a pipe does not allow")
+	}
+	in, err := r.input(r.path)
+	if err != nil {
+		return nil, err
+	}
+	return table.NewReader(in)
 }
 
 // warnOfFlaws tells, once a table has ended with err, of its unreadable rows.
@@ -72,17 +81,11 @@ func (r *Reader) warnOfFlaws(t *table.Reader, err error) {
 	}
 }
 
-// addWaves adds the waveform columns. It returns the time column, or nil if that goes unused.
-func (r *Reader) addWaves(t *table.Reader, waves []choice, times *timeColumn) (*timeColumn, error) {
-	clock, err := r.findClock(t, times)
-	if err != nil {
-		return nil, err
-	}
+// addWaves adds the waveform columns. Without a clock they are timed by the given rate.
+func (r *Reader) addWaves(t *table.Reader, waves []choice, times *timeColumn, clock *rowClock) {
 	s := &textSource{table: t, clock: clock, rate: r.options.Rate, samples: make([][]float64, len(waves))}
 	var columns []int
-	if clock == nil {
-		times = nil
-	} else {
+	if clock != nil {
 		columns = append(columns, times.index)
 		if times.absolute {
 			r.start = unixTime(times.head[0] / times.perSecond)
@@ -98,7 +101,6 @@ func (r *Reader) addWaves(t *table.Reader, waves []choice, times *timeColumn) (*
 		r.warnOfFlaws(t, err)
 		return start, blocks, err
 	}, s.signals...)
-	return times, nil
 }
 
 // findClock returns the clock of the time column, or nil if the rows are to be timed by the given rate alone.

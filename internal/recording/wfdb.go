@@ -38,7 +38,7 @@ func (r *Reader) openWFDB(path string) error {
 	for i, s := range h.Signals {
 		labels[i], rates[i] = s.Label, h.Rate*float64(s.PerFrame)
 	}
-	chosen, err := r.chooseSampled(labels, rates)
+	chosen, err := r.choose(labels, rates)
 	if err != nil {
 		return err
 	}

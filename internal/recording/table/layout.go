@@ -112,7 +112,9 @@ func includeFlawed(rows [][][]byte, first int, numeric []bool) int {
 // skipsRowNumbers reports whether the rows are numbered from 1 in a first column
 // that the headings leave out, as R writes a table.
 func skipsRowNumbers(rows [][][]byte, first int) bool {
-	numbered := func(i int, number string) bool { return i < len(rows) && rows[i] != nil && string(rows[i][0]) == number }
+	numbered := func(i int, number string) bool {
+		return i < len(rows) && rows[i] != nil && string(rows[i][0]) == number
+	}
 	return first > 0 && rows[first-1] != nil && len(rows[first-1]) == len(rows[first])-1 && numbered(first, "1") && numbered(first+1, "2")
 }
 
