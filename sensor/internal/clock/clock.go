@@ -18,6 +18,7 @@ import (
 // All in seconds.
 const (
 	fillAfter = 2.0 // of silence, after which missing samples are issued
+	maxWait   = 4.0 // the same, at most, for a board whose bursts have lately been further apart
 	fillShort = 1.0 // they stop this short of the present, to leave room for a late burst
 	maxBehind = 2.0 // a lag that is made good with missing samples, not by steering
 
@@ -28,6 +29,9 @@ const (
 	replayAhead   = 2.0  // of signal beyond what a live board could have sent
 	maxReplayLoss = 3600 // the most that a counter can claim, with no elapsed time to check it by
 )
+
+// leeway is how much longer, or fuller, a burst may be than expected.
+const leeway = 1.25
 
 // replaySpeed is the multiple of the nominal rate above which input is a
 // replay. Twice the rate is a likely slip in a config, and is still followed.
@@ -48,7 +52,8 @@ type Clock struct {
 	time    float64 // stream time at the end of what was issued
 	lead    float64 // how far replays have put stream time ahead of the clock
 	arrived float64 // when frames last came
-	spacing float64 // the longest recent wait between deliveries that lost nothing
+	longest float64 // the longest recent wait between deliveries that lost nothing
+	spacing float64 // the same, as far as it counts as jitter
 	started bool    // frames have come
 	broken  bool    // the next frames need not continue the last
 
@@ -97,7 +102,8 @@ func (c *Clock) Push(now float64, frames []wire.Frame, wrap int) {
 		c.noteSpacing(wait)
 	}
 	c.arrived = now
-	c.surplus += float64(len(frames))/c.pace.nominal - replaySpeed*min(wait, maxTolerance)
+	// Of a long wait only part counts at replaySpeed, or one stall would end a replay.
+	c.surplus += float64(len(frames))/c.pace.nominal - max(replaySpeed*min(wait, maxTolerance), leeway*min(wait, maxWait))
 	c.surplus = min(max(c.surplus, 0), 3*replayAhead)
 
 	if c.doubt.open() {
@@ -114,7 +120,7 @@ func (c *Clock) Push(now float64, frames []wire.Frame, wrap int) {
 
 // Tick says that nothing more has arrived by now.
 func (c *Clock) Tick(now float64) {
-	if now-c.arrived < fillAfter {
+	if now-c.arrived < max(fillAfter, min(leeway*c.longest, maxWait)) {
 		return
 	}
 	c.settle()
@@ -139,7 +145,9 @@ func (c *Clock) lag(now float64) float64 { return now + c.lead - c.time }
 func (c *Clock) tolerance() float64 { return min(minTolerance+c.spacing, maxTolerance) }
 
 func (c *Clock) noteSpacing(wait float64) {
-	c.spacing = max(min(wait, maxTolerance), c.spacing*(1-wait/spacingLife))
+	kept := 1 - wait/spacingLife
+	c.spacing = max(min(wait, maxTolerance), c.spacing*kept)
+	c.longest = max(min(wait, maxWait), c.longest*kept)
 }
 
 // room returns how many frames can have been lost among n that have just arrived.

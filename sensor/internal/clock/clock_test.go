@@ -253,6 +253,27 @@ func TestLateFramesDoNotPushTimeAhead(t *testing.T) {
 	})
 }
 
+func TestBurstsSecondsApartAreWaitedFor(t *testing.T) {
+	const tick = 0.25
+	for _, every := range []float64{2, 2.5, 3, 3.75} {
+		r := &rig{last: 200}
+		c := New(200, r.receive)
+		var atFirst int64
+		for i := range 1200 {
+			now := 1 + float64(i)*tick
+			if c.Tick(now); i%int(every/tick) == 0 {
+				c.Push(now, make([]wire.Frame, int(200*every)), 0)
+			}
+			if now < 10 {
+				atFirst = r.missing
+			}
+		}
+		if r.missing != atFirst || r.changes != 0 || c.Replay() || math.Abs(r.time-300) > 2*every {
+			t.Errorf("every %v s: %d more missing, %d changes of rate, replay %v, stream time %.1f", every, r.missing-atFirst, r.changes, c.Replay(), r.time)
+		}
+	}
+}
+
 func TestBacklogAtTheStartDoesNotBendTheRate(t *testing.T) {
 	for _, backlog := range []float64{0.5, 1.5, 2.5, 4, 20} {
 		r := &rig{last: 200}
