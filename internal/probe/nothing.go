@@ -41,7 +41,7 @@ func whyNothing(ctx context.Context, port sensor.Port, c *capture) Finding {
 	works, ok := search(ctx, port, c.Bytes > 0)
 	switch {
 	case !ok && c.Bytes > trialBytes:
-		return found(Failure, "bytes arrive, but in no known protocol at any usual baud rate; check that this is the board's port, and its firmware")
+		return found(Failure, "no protocol gives frames at any usual baud rate, so check that this is the board's port, and its firmware; as configured, %v", c.Err)
 	case !ok, works.Protocol == port.Protocol && works.Baud == port.Baud:
 		return found(Failure, "%v", c.Err)
 	case works.Protocol == port.Protocol:

@@ -104,6 +104,9 @@ func (d *textDecoder) decodeLine(frames []Frame, text []byte) []Frame {
 		d.reject(nil)
 	case len(l.fields) == 0:
 		d.noteHeader(l.words)
+		if d.problem == nil && len(l.words) > 0 {
+			d.problem = fmt.Errorf("lines such as %.40q hold no values; send numbers, or label:number, parted by commas or spaces", bytes.TrimSpace(text))
+		}
 	case len(l.words) > 0 && !d.labelled():
 		d.reject(errWords)
 	case len(l.fields) == 1 && l.fields[0].leadsOff && l.fields[0].label == nil:

@@ -188,6 +188,7 @@ func TestText(t *testing.T) {
 		"long line":          {plain, "1,2\n3,4\n" + strings.Repeat("5", 5000) + ",6\n7,8\n", "1/2 3/4 +1 7/8", "longer"},
 		"no such column":     {numbered(1, 3), "1,2\n3,4\n", "", "no column 3: lines have 2"},
 		"no such label":      {labels, "film:1,ecg:2\nfilm:1,ecg:2\n", "", `no label "bed": lines have ["film" "ecg"]`},
+		"semicolons":         {plain, "1;2\n3;4\n", "", `lines such as "1;2" hold no values`},
 		"no labels":          {labels, "1,2\n3,4\n", "", "give a column number"},
 
 		"loss":              {counted, counts(1, 2, 6, 7), "1/2 1/2 +3 1/2 1/2", ""},
