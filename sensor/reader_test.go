@@ -171,6 +171,16 @@ func TestReplayLosesNothingInAnyProtocol(t *testing.T) {
 	}
 }
 
+func TestWarningEndsWithTheFrames(t *testing.T) {
+	t.Parallel()
+	link := filepath.Join(t.TempDir(), "port")
+	port, unplug := plug(t, frontend.Config{Link: link, Speed: frontend.Unpaced}, saw(10_000))
+	b := read(t, port)
+	testkit.Eventually(t, "the replay", func() bool { return len(b.got(sleep.ECG)) >= 10_000 && b.Status()[0].Warning != "" })
+	unplug()
+	testkit.Eventually(t, "the warning's end", func() bool { return b.Status()[0].Warning == "" })
+}
+
 func TestMissingPortGivesMissingSamplesForEver(t *testing.T) {
 	// Fake time moves only while everything is asleep, so a spin would hang this test.
 	synctest.Test(t, func(t *testing.T) {

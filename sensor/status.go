@@ -105,7 +105,7 @@ func (h *health) received(now time.Time, bytes, frames int) {
 }
 
 func (h *health) failed(err error) {
-	h.update(func(s *Status) { s.Err = err })
+	h.update(func(s *Status) { s.Err, s.Warning = err, "" })
 	h.failures++
 	if (err.Error() != h.logged || time.Since(h.loggedAt) >= repeatLogEvery) && h.limit.Allow() {
 		h.log.Warn("no signal; retrying", "error", err, "failures", h.failures)
