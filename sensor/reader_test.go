@@ -3,6 +3,7 @@ package sensor_test
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"io/fs"
@@ -25,7 +26,11 @@ import (
 	"cradled/sleep"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	// The scenarios wait on real time-outs, and can all do so at once on any number of cores.
+	_ = flag.Set("test.parallel", "32")
+	goleak.VerifyTestMain(m)
+}
 
 // bed is a running Reader, with all that it has emitted and logged.
 type bed struct {

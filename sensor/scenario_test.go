@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -113,11 +114,6 @@ func TestScenario06PortIsHeld(t *testing.T) {
 func TestScenario07HangUpMidFrame(t *testing.T) {
 	t.Parallel()
 	const times = 100
-	descriptors := func() int {
-		open, _ := os.ReadDir("/proc/self/fd")
-		return len(open)
-	}
-	before := descriptors()
 	link := filepath.Join(t.TempDir(), "port")
 	b := read(t, sensor.Port{Path: link, Mattress: "1", ECG: "2"})
 	for i := range int64(times) {
@@ -136,9 +132,13 @@ func TestScenario07HangUpMidFrame(t *testing.T) {
 	if got := append(known(ecg), known(b.got(sleep.Mattress))...); slices.ContainsFunc(got, func(x float64) bool { return x != 512 && x != 700 }) {
 		t.Error("part of a line became a sample")
 	}
-	if leaked := descriptors() - before; leaked >= times/2 { // other tests have a few open
-		t.Errorf("%d more descriptors are open", leaked)
-	}
+	testkit.Eventually(t, "no descriptor of a terminal that has hung up", func() bool {
+		open, _ := filepath.Glob("/proc/self/fd/*")
+		return !slices.ContainsFunc(open, func(descriptor string) bool {
+			target, _ := os.Readlink(descriptor)
+			return strings.HasPrefix(target, "/dev/pts/") && strings.HasSuffix(target, " (deleted)")
+		})
+	})
 	if lines := b.logged("\n"); lines > 30 {
 		t.Errorf("%d lines were logged", lines)
 	}
