@@ -94,7 +94,7 @@ func (t *terminal) unread() bool {
 
 // runsAt reports whether the reader has set this baud rate.
 func (t *terminal) runsAt(baud int) bool {
-	settings, err := unix.IoctlGetTermios(t.fd, unix.TCGETS2)
+	settings, err := unix.IoctlGetTermios(t.fd, getTermios)
 	return err == nil && int(settings.Ospeed) == baud
 }
 
