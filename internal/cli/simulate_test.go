@@ -124,6 +124,7 @@ func TestSimulateRefuses(t *testing.T) {
 		"--nights 3":                  "2 need --out",
 		"--replay a --out b":          "2 together",
 		"--replay " + dir + "/none":   "1 none",
+		"--replay " + os.DevNull:      "1 save it to a file",
 		"--link " + precious:          "1 is not a link",
 		"--out " + dir:                "1 would be overwritten",
 	} {

@@ -37,6 +37,9 @@ type lane struct {
 // the one in options, if the protocol has it; or for text the file's, if that is
 // in range; or the protocol's usual one. Other rates are resampled.
 func OpenReplay(path string, options recording.Options, protocol string) (*Replay, error) {
+	if recording.IsPipe(path) {
+		return nil, fmt.Errorf("%s is a pipe or a device, and a replay reads its file twice; save it to a file first", path)
+	}
 	r := new(Replay)
 	asked := options.Rate
 	quiet := recording.Options{Channels: options.Channels}
