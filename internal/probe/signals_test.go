@@ -84,17 +84,21 @@ func ecgLikeShare(t *testing.T, pattern string, options recording.Options) float
 }
 
 func TestFigureECGsAreToldFromFilms(t *testing.T) {
-	for pattern, options := range map[string]recording.Options{
-		"preterm/*ecg*500*": {Channels: recording.Channels{ECG: "1"}, Rate: 500},
-		"preterm/*ecg*250*": {Channels: recording.Channels{ECG: "1"}, Rate: 250},
-		"fetal/*.edf":       {Channels: recording.Channels{ECG: "Direct_1"}},
-		"mitdb/*.hea":       {Channels: recording.Channels{ECG: "1"}},
+	for _, set := range []struct {
+		pattern, channel string
+		rate, floor      float64 // the floor is just under the share reached
+	}{
+		{"preterm/*ecg*500*", "1", 500, 0.98},
+		{"preterm/*ecg*250*", "1", 250, 0.98},
+		{"fetal/*.edf", "Direct_1", 0, 0.85},
+		{"mitdb/*.hea", "1", 0, 0.99},
 	} {
-		if share := ecgLikeShare(t, pattern, options); !(share > 0.75) {
-			t.Errorf("%s: too few", pattern)
+		options := recording.Options{Channels: recording.Channels{ECG: set.channel}, Rate: set.rate}
+		if share := ecgLikeShare(t, set.pattern, options); !(share >= set.floor) {
+			t.Errorf("%s: a share of %.3f, want %.2f or more", set.pattern, share, set.floor)
 		}
 	}
-	if share := ecgLikeShare(t, "bed-piezo/*/signal.csv", recording.Options{Channels: recording.Channels{Mattress: "1"}, Rate: 226}); !(share < 0.02) {
-		t.Error("too many")
+	if share := ecgLikeShare(t, "bed-piezo/*/signal.csv", recording.Options{Channels: recording.Channels{Mattress: "1"}, Rate: 226}); !(share < 0.01) {
+		t.Errorf("films: a share of %.3f, want under 0.01", share)
 	}
 }
