@@ -42,7 +42,7 @@ const (
 // Store is an open database. Its methods may be called concurrently.
 type Store struct {
 	path   string
-	file   fs.FileInfo // what path named when it was opened
+	files  map[string]fs.FileInfo // what the paths of a writer's file and log named at first
 	read   *sql.DB
 	write  *sql.DB // one connection; nil when read-only
 	opened time.Time
@@ -62,11 +62,8 @@ func Open(path string) (*Store, error) {
 	return s, nil
 }
 
-func (s *Store) openWritable() (err error) {
+func (s *Store) openWritable() error {
 	if err := createPrivate(s.path); err != nil && !errors.Is(err, fs.ErrExist) {
-		return err
-	}
-	if s.file, err = os.Stat(s.path); err != nil {
 		return err
 	}
 	version, err := peekVersion(s.path)
@@ -84,8 +81,26 @@ func (s *Store) openWritable() (err error) {
 		return err
 	}
 	s.read = connect(s.path, "mode=ro", readerPragmas, 2)
-	return s.write.QueryRow(`SELECT max((SELECT run_s FROM clock),
+	err = s.write.QueryRow(`SELECT max((SELECT run_s FROM clock),
 		coalesce((SELECT run_s FROM epochs ORDER BY id DESC LIMIT 1), 0))`).Scan(&s.ran)
+	s.files = map[string]fs.FileInfo{}
+	for _, path := range []string{s.path, s.path + "-wal"} {
+		if file, err := os.Stat(path); err == nil {
+			s.files[path] = file
+		}
+	}
+	return err
+}
+
+// inPlace fails if what is written would go to a file that no longer has its name.
+// SQLite does not notice that.
+func (s *Store) inPlace() error {
+	for path, file := range s.files {
+		if now, err := os.Stat(path); err != nil || !os.SameFile(file, now) {
+			return fmt.Errorf("%s was deleted or replaced while in use", path)
+		}
+	}
+	return nil
 }
 
 // OpenReadOnly opens an existing store for queries and backups. It changes
@@ -99,8 +114,8 @@ func OpenReadOnly(path string) (*Store, error) {
 	return s, nil
 }
 
-func (s *Store) openReadable() (err error) {
-	if s.file, err = os.Stat(s.path); errors.Is(err, fs.ErrNotExist) {
+func (s *Store) openReadable() error {
+	if _, err := os.Stat(s.path); errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("%w: nothing has been recorded there; check data_dir", fs.ErrNotExist)
 	} else if err != nil {
 		return err
@@ -124,6 +139,10 @@ func (s *Store) openReadable() (err error) {
 
 // Close waits for the queries under way and closes the file.
 func (s *Store) Close() error {
+	if s.inPlace() != nil {
+		// SQLite would leave the log behind, to be played into whatever file has the name now.
+		_ = s.emptyLog(context.Background())
+	}
 	var err error
 	for _, db := range []*sql.DB{s.read, s.write} { // the last to close folds the log into the file
 		if db != nil {
@@ -136,8 +155,8 @@ func (s *Store) Close() error {
 // Check looks, within milliseconds, for damage that a cache would hide from the
 // writer: a file that was deleted or replaced, and unreadable ends of tables.
 func (s *Store) Check(ctx context.Context) error {
-	if now, err := os.Stat(s.path); err != nil || !os.SameFile(s.file, now) {
-		return fmt.Errorf("%s was deleted or replaced while in use", s.path)
+	if err := s.inPlace(); err != nil {
+		return err
 	}
 	fresh := connect(s.path, "mode=ro", readerPragmas, 1)
 	defer fresh.Close()

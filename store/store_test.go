@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"context"
 	"database/sql"
 	"errors"
 	"io/fs"
@@ -283,5 +284,20 @@ func TestDamageIsToldFromOtherFailures(t *testing.T) {
 	}
 	if _, err := Open(t.TempDir()); err == nil || errors.Is(err, ErrCorrupt) {
 		t.Errorf("a folder: %v", err)
+	}
+}
+
+func TestATransactionThatHasBegunIsFinished(t *testing.T) {
+	s := openNew(t)
+	ctx, cancel := context.WithCancel(t.Context())
+	check(t, s.Update(ctx, func(tx *Tx) {
+		cancel()
+		tx.PutEpoch(Record{Epoch: epoch("cot1", 1)})
+	}))
+	if err := s.Update(ctx, func(*Tx) {}); !errors.Is(err, context.Canceled) {
+		t.Errorf("a later one: %v", err)
+	}
+	if check(t, s.Close()); hasLog(s.path) {
+		t.Error("the file is still in use after Close")
 	}
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -17,12 +18,17 @@ type Tx struct {
 }
 
 // Update runs write in one transaction, which is on the disk when it returns nil.
-// It waits a second for another writer, and then returns ErrBusy.
+// It waits a second for another writer, and then returns ErrBusy. Once it has begun,
+// the end of ctx does not stop it.
 func (s *Store) Update(ctx context.Context, write func(*Tx)) error {
 	if s.write == nil {
 		return errors.New("write store: it is open for reading only")
 	}
-	tx, err := s.write.BeginTx(ctx, nil)
+	if err := cmp.Or(ctx.Err(), s.inPlace()); err != nil {
+		return fail("write store", err)
+	}
+	// A context would roll back on a goroutine of its own, which holds the file past Close.
+	tx, err := s.write.Begin()
 	if err != nil {
 		return fail("write store", err)
 	}

@@ -113,7 +113,7 @@ func (w *writer) accept(b *batch) {
 	}
 }
 
-func (b *batch) write(file string) {
+func (b *batch) write(file int) {
 	for _, r := range b.delivered {
 		if r.file == file {
 			b.tx.Dequeue(r.id)

@@ -14,9 +14,9 @@ import (
 // ErrInUse means that another process has the data folder.
 var ErrInUse = errors.New("another cradled is using the data folder")
 
-// lockFolder takes dir until unlock is called or the process dies. The lock is
-// on the folder itself, so it needs no room on the disk and cannot go stale.
-func lockFolder(dir string) (unlock func(), err error) {
+// lockFolder takes dir until unlockFolder or the process dies. The lock is on the
+// folder itself, so it needs no room on the disk and cannot go stale.
+func lockFolder(dir string) (*os.File, error) {
 	f, err := os.Open(dir)
 	if err != nil {
 		return nil, fmt.Errorf("open the data folder: %w", err)
@@ -26,10 +26,34 @@ func lockFolder(dir string) (unlock func(), err error) {
 		_ = f.Close()
 		return nil, fmt.Errorf("%w %s; stop it, or give this one its own data_dir", ErrInUse, dir)
 	}
-	return func() {
+	return f, nil
+}
+
+// unlockFolder does nothing with nil.
+func unlockFolder(f *os.File) {
+	if f != nil {
 		_ = unix.Flock(int(f.Fd()), unix.LOCK_UN) // a child being started may share the descriptor
 		_ = f.Close()
-	}, nil
+	}
+}
+
+// takeFolder makes and locks the data folder, unless that is done. It has to be done
+// again when the folder has been deleted, or a disk mounted over it.
+func (w *writer) takeFolder() (err error) {
+	held, _ := w.folder.Stat() // nil is no file's equal
+	if now, err := os.Stat(w.opts.Dir); err == nil && os.SameFile(held, now) {
+		return nil
+	}
+	unlockFolder(w.folder)
+	w.folder = nil
+	if err := os.MkdirAll(w.opts.Dir, 0o700); err != nil {
+		return fmt.Errorf("make the data folder: %w", err)
+	}
+	if w.folder, err = lockFolder(w.opts.Dir); err != nil {
+		return err
+	}
+	w.spare = readSpare(w.opts.Dir)
+	return nil
 }
 
 const (

@@ -91,13 +91,12 @@ func Forget(ctx context.Context, dir, bed string) (epochs int64, err error) {
 	if _, err := os.Stat(path); err != nil {
 		return 0, fmt.Errorf("there is no store to erase from: %w; check data_dir", err)
 	}
-	unlock, err := lockFolder(dir)
+	folder, err := lockFolder(dir)
 	running := errors.Is(err, ErrInUse)
-	if err == nil {
-		defer unlock()
-	} else if !running {
+	if err != nil && !running {
 		return 0, err
 	}
+	defer unlockFolder(folder)
 	s, err := store.Open(path)
 	if err != nil {
 		return 0, err

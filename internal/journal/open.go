@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"encoding/json"
@@ -21,15 +22,12 @@ const setAsideMark = ".corrupt-"
 
 // start opens the store for the first time, and settles the gateway's id whether or not that worked.
 func (w *writer) start(ctx context.Context) error {
-	w.spare = readSpare(w.opts.Dir)
 	err := w.open(ctx)
 	if errors.Is(err, store.ErrCorrupt) {
 		err = w.replace(ctx, err)
 	}
 	if w.gateway = string(w.Note(gatewayNote)); w.gateway == "" {
-		if w.gateway = w.spare.Gateway; w.gateway == "" {
-			w.gateway = "gw-" + strings.ToLower(rand.Text()[:8])
-		}
+		w.gateway = cmp.Or(w.spare.Gateway, "gw-"+strings.ToLower(rand.Text()[:8]))
 		w.SaveNote(gatewayNote, []byte(w.gateway))
 	}
 	beds, _ := json.Marshal(w.opts.Beds) // strings always encode
@@ -40,15 +38,13 @@ func (w *writer) start(ctx context.Context) error {
 // open opens the store afresh. If it cannot be written, the error says why, and
 // the store is open for reading if that much is possible.
 func (w *writer) open(ctx context.Context) (err error) {
+	if w.swapped() {
+		w.fileID = "gone"
+	}
 	w.reopen = true
 	w.setStore(nil)
-	if w.unlock == nil {
-		if err := os.MkdirAll(w.opts.Dir, 0o700); err != nil {
-			return fmt.Errorf("make the data folder: %w", err)
-		}
-		if w.unlock, err = lockFolder(w.opts.Dir); err != nil {
-			return err
-		}
+	if err := w.takeFolder(); err != nil {
+		return err
 	}
 	s, openErr := store.Open(w.path)
 	if openErr != nil {
@@ -61,8 +57,15 @@ func (w *writer) open(ctx context.Context) (err error) {
 		return err
 	}
 	w.setStore(s)
+	w.opened, _ = os.Stat(w.path) // nil is no file's equal
 	w.reopen = openErr != nil
 	return openErr
+}
+
+// swapped reports whether another file, such as a backup, has taken the place of the open one.
+func (w *writer) swapped() bool {
+	now, err := os.Stat(w.path)
+	return w.store != nil && err == nil && !os.SameFile(w.opened, now)
 }
 
 // setStore closes the current store, once its queries are through, and puts s in its place.
@@ -73,6 +76,9 @@ func (w *writer) setStore(s *store.Store) {
 		_ = w.store.Close() // what was committed is in the log
 	}
 	w.store = s
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.trouble.damage = nil
 }
 
 func (w *writer) release() {
@@ -80,9 +86,7 @@ func (w *writer) release() {
 		w.updateSpare(true)
 	}
 	w.setStore(nil)
-	if w.unlock != nil {
-		w.unlock()
-	}
+	unlockFolder(w.folder)
 }
 
 // adopt merges what a file holds with what is in memory, unless it is the file
@@ -92,26 +96,25 @@ func (w *writer) adopt(ctx context.Context, s *store.Store) error {
 	if err != nil {
 		return err
 	}
-	file := "unnamed"
+	id := "unnamed"
 	for _, n := range notes {
 		if n.Bed == "" && n.Name == fileNote {
-			file = string(n.Value)
+			id = string(n.Value)
 		}
 	}
-	if file == w.file {
+	if id == w.fileID {
 		return nil
 	}
 	beds, bedsErr := s.Beds(ctx)
 	alerts, alertsErr := s.OpenAlerts(ctx)
 	urgent, urgentErr := s.Outbox(ctx, true, 0, math.MaxInt32)
 	unread, unreadErr := s.OutboxLen(ctx, 0)
-	for _, err := range []error{bedsErr, alertsErr, urgentErr, unreadErr} {
-		if err != nil {
-			return err
-		}
+	if err := cmp.Or(bedsErr, alertsErr, urgentErr, unreadErr); err != nil {
+		return err
 	}
-	vanished := w.file != ""
-	w.file, w.cursor = file, 0
+	vanished := w.fileID != ""
+	w.fileID, w.cursor = id, 0
+	w.file++
 	w.adoptBeds(beds)
 
 	w.mu.Lock()
@@ -158,9 +161,12 @@ func (w *writer) adoptNotes(notes []store.Note) {
 	for _, n := range w.notes {
 		n.stored = false
 	}
+	// A gateway that had to start without its folder must not be renamed for good.
+	if w.spare.Gateway != "" {
+		w.notes[noteKey{"", gatewayNote}] = &note{Note: store.Note{Name: gatewayNote, Value: []byte(w.spare.Gateway)}}
+	}
 	for _, n := range notes {
 		key := noteKey{n.Bed, n.Name}
-		// A gateway that had to start without its store must not rename it for good.
 		if key != (noteKey{"", fileNote}) && (w.notes[key] == nil || key == noteKey{"", gatewayNote}) {
 			w.notes[key] = &note{n, true}
 		}
@@ -195,10 +201,9 @@ func (w *writer) replace(ctx context.Context, damage error) error {
 		}
 	}
 	w.mu.Lock()
-	w.trouble.damage = nil
 	w.trouble.loss, w.trouble.lostAt = "the store was damaged; it is kept as "+filepath.Base(aside), time.Now()
 	w.mu.Unlock()
-	w.file = ""
+	w.fileID = ""
 	w.opts.Log.Error("the store is damaged; it has been set aside and a new one started", "kept", aside, "error", damage)
 	return w.open(ctx)
 }

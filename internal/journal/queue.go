@@ -37,7 +37,7 @@ type entry struct {
 
 // row is the place of a message in the outbox of one file.
 type row struct {
-	file string
+	file int
 	id   int64
 }
 

@@ -3,6 +3,8 @@ package journal
 import (
 	"context"
 	"errors"
+	"io/fs"
+	"os"
 	"time"
 
 	"cradled/store"
@@ -21,10 +23,12 @@ const (
 type writer struct {
 	*Journal
 	path   string
-	unlock func() // gives up the data folder; nil until it is taken
+	folder *os.File    // the data folder, locked; nil until it is taken
+	opened fs.FileInfo // what path named when the store was opened
 
 	reopen  bool             // the store must be opened afresh before it is written
-	file    string           // the id of the file that the rest describes
+	fileID  string           // of the file that the rest describes; its copies have the same
+	file    int              // counts the files adopted, and so tells even those apart
 	seq     map[string]int64 // the last one given, by bed
 	settle  []string         // beds whose epochs an earlier run may have left unsettled
 	cursor  int64            // the last epoch message loaded from the outbox
@@ -92,10 +96,13 @@ func (w *writer) turn(ctx context.Context) error {
 	if err == nil {
 		err = w.work(ctx)
 	}
-	if errors.Is(err, store.ErrCorrupt) {
-		err = w.replace(ctx, err)
+	switch {
+	case !errors.Is(err, store.ErrCorrupt):
+		return err
+	case w.swapped(): // a sound file looks damaged through the log of the one before
+		return w.open(ctx)
 	}
-	return err
+	return w.replace(ctx, err)
 }
 
 func (w *writer) work(ctx context.Context) error {
