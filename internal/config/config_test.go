@@ -140,7 +140,7 @@ func TestWindowsEditors(t *testing.T) {
 func TestSecrets(t *testing.T) {
 	dir := t.TempDir()
 	write(t, dir, "web", "\ufefffrom a file\r\n")
-	t.Setenv("CRADLED_TEST", "from the environment")
+	t.Setenv("CRADLED_TEST", "from-the-environment")
 	c, err := Load(write(t, dir, "c.toml", oneBed+`[web]
 password = "file:web"
 [[notify]]
@@ -151,7 +151,7 @@ token = "text:file:from the text"`))
 		t.Fatal(err)
 	}
 	got := c.Web.Password.Reveal() + ", " + c.Notify[0].Topic.Reveal() + ", " + c.Notify[0].Token.Reveal()
-	if want := "from a file, from the environment, file:from the text"; got != want {
+	if want := "from a file, from-the-environment, file:from the text"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
 	var logged strings.Builder
