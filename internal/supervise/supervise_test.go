@@ -13,7 +13,7 @@ import (
 func TestFailingPartIsRestartedAndLoggedSparingly(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var logged strings.Builder
-		ctx, cancel := context.WithTimeout(t.Context(), 100*Pause-1)
+		ctx, cancel := context.WithTimeout(t.Context(), 100*pause-1)
 		defer cancel()
 		runs := 0
 		Forever(ctx, slog.New(slog.NewTextHandler(&logged, nil)), "bed", func(context.Context) error {
@@ -25,6 +25,21 @@ func TestFailingPartIsRestartedAndLoggedSparingly(t *testing.T) {
 		lines := strings.Count(logged.String(), "\n")
 		if runs != 100 || lines != 7 || !strings.Contains(logged.String(), "supervise_test.go") {
 			t.Errorf("%d runs, %d lines:\n%s", runs, lines, &logged)
+		}
+	})
+}
+
+func TestEveryRareFailureIsLogged(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var logged strings.Builder
+		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Hour+time.Minute)
+		defer cancel()
+		Forever(ctx, slog.New(slog.NewTextHandler(&logged, nil)), "bed", func(context.Context) error {
+			time.Sleep(time.Hour)
+			return errors.New("no luck")
+		})
+		if lines := strings.Count(logged.String(), "\n"); lines != 10 {
+			t.Errorf("%d lines for 10 failures", lines)
 		}
 	})
 }
