@@ -13,6 +13,7 @@ import (
 
 	"cradled/internal/config"
 	"cradled/internal/journal"
+	"cradled/internal/supervise"
 	"cradled/sleep"
 )
 
@@ -132,16 +133,26 @@ func (h *Hub) zone(bed string) *time.Location {
 }
 
 // Run delivers until ctx ends. What is undelivered then stays in the queues.
+// A panic restarts only the notifier that had it.
 func (h *Hub) Run(ctx context.Context) {
 	var all sync.WaitGroup
+	start := func(of *health, run func()) {
+		all.Go(func() {
+			supervise.Forever(ctx, of.log, "notifier "+of.name, func(context.Context) error {
+				run()
+				return nil
+			})
+		})
+	}
 	for _, w := range h.workers {
-		all.Go(func() { w.run(ctx) })
+		start(&w.health, func() { w.run(ctx) })
 		if p, ok := w.service.(*pushover); ok {
-			all.Go(func() { p.watchReceipts(ctx, &health{name: w.name + " receipts", log: w.log}) })
+			polls := &health{name: w.name + " receipts", log: w.log}
+			start(polls, func() { p.watchReceipts(ctx, polls) })
 		}
 	}
 	if h.deadman != nil {
-		all.Go(func() { h.deadman.run(ctx) })
+		start(&h.deadman.health, func() { h.deadman.run(ctx) })
 	}
 	<-ctx.Done()
 	all.Wait()

@@ -85,6 +85,26 @@ func TestPermanentErrorIsNotRetriedAndShows(t *testing.T) {
 	})
 }
 
+func TestAPanicCostsOneMessage(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		phone, watcher := newServer(), newServer()
+		for _, s := range []*server{phone, watcher} {
+			s.fault = func(http.ResponseWriter, *http.Request) { panic("a bug") }
+		}
+		g := start(t, configFor(unused, kindNtfy, deadmanName), t.TempDir(), phone, watcher)
+		g.send(raised("a1", sleep.High))
+		if pass(time.Minute); g.Status()[0] != (Status{Name: kindNtfy, Error: "panic: a bug"}) {
+			t.Errorf("got %+v", g.Status())
+		}
+		phone.fail(0)
+		watcher.fail(0)
+		g.send(raised("a2", sleep.High))
+		if pass(time.Minute); len(phone.got()) != 1 || len(watcher.got()) != 1 {
+			t.Errorf("then the phone got %+v and the watcher %+v", phone.got(), watcher.got())
+		}
+	})
+}
+
 func TestAHangingNotifierDelaysNoOther(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		hangs, works := newServer(), newServer()

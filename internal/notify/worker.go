@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"cradled/internal/supervise"
 	"cradled/sleep"
 	"cradled/store"
 )
@@ -167,7 +168,11 @@ func (w *worker) decode(queued store.Message) *item {
 }
 
 func (w *worker) attempt(ctx context.Context, t thread) {
-	err := w.service.send(ctx, t[0].message)
+	err := supervise.Catch(func() error { return w.service.send(ctx, t[0].message) })
+	if bug, ok := errors.AsType[*supervise.Panic](err); ok { // it must not block the messages behind it
+		w.log.Error("dropping a message that cannot be sent", "notifier", w.name, "stack", bug.Stack)
+		err = &refusal{reason: bug.Error(), permanent: true}
+	}
 	if err != nil && ctx.Err() != nil {
 		return
 	}
