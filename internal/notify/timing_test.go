@@ -138,6 +138,42 @@ func TestABacklogDoesNotHoldUpAnAlarm(t *testing.T) {
 	})
 }
 
+func TestAnEmergencyDoesNotWaitBehindItsOwnLesserMessage(t *testing.T) {
+	onFakeClock(t, kindNtfy, func(t *testing.T, g *gateway, s *server) {
+		for i := range ntfyBurst - 5 {
+			g.send(raised(fmt.Sprint("m", i), sleep.Medium))
+		}
+		alarm := raised("a1", sleep.Medium)
+		alarm.Repeat = 1
+		g.send(alarm)
+		pass(time.Second)
+		alarm.Priority = sleep.High
+		g.send(alarm)
+		if pass(0); len(s.got()) != ntfyBurst-4 || s.got()[ntfyBurst-5].level != "5" {
+			t.Errorf("%d messages, the last %+v", len(s.got()), s.got()[len(s.got())-1])
+		}
+	})
+}
+
+func TestARepeatThatIsTheFirstWordIsNotDroppedForTheQuota(t *testing.T) {
+	onFakeClock(t, kindPushover, func(t *testing.T, g *gateway, s *server) {
+		s.with(func() { s.quota = 10 })
+		g.send(raised("a0", sleep.Medium))
+		pass(time.Second)
+		s.fail(http.StatusBadGateway)
+		alarm := raised("a1", sleep.Medium)
+		g.send(alarm)
+		pass(2 * time.Minute)
+		alarm.Repeat = 1
+		g.send(changed(alarm, sleep.Raised, true))
+		pass(time.Second)
+		s.fail(0)
+		if pass(time.Hour); len(s.got()) != 2 {
+			t.Errorf("got %+v", s.got())
+		}
+	})
+}
+
 // A person gets the latest word on an alarm; a program gets every change, in order.
 func TestAnOutageAcrossARestart(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {

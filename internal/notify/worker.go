@@ -51,6 +51,7 @@ type worker struct {
 type item struct {
 	message
 	queued store.Message
+	claim  class // on the quota: its own, or that of a first message that it replaced
 	tried  bool
 }
 
@@ -91,7 +92,7 @@ func (w *worker) run(ctx context.Context) {
 func (w *worker) choose() (thread, time.Duration) {
 	soonest := idle
 	for _, t := range w.threads() {
-		wait, ok := w.service.admit(t[0].class())
+		wait, ok := w.service.admit(t[0].claim)
 		if !ok {
 			w.log.Warn("message not sent, to keep the service's quota for alarms", "notifier", w.name, "kind", t[0].Kind, "state", t[0].State)
 			w.queue.Done(t[0].queued)
@@ -137,11 +138,12 @@ func (w *worker) threads() []thread {
 		if !known {
 			i, index[m.ID], threads = len(threads), len(threads), append(threads, nil)
 		}
-		if t := threads[i]; known && !w.forApp && supersedes(m, t.newest()) {
+		t := threads[i]
+		for ; len(t) > 0 && !w.forApp && supersedes(m, t.newest()); t = t[:len(t)-1] {
+			m.claim = max(m.claim, t.newest().claim)
 			w.queue.Done(t.newest().queued)
-			threads[i] = t[:len(t)-1]
 		}
-		threads[i] = append(threads[i], m)
+		threads[i] = append(t, m)
 	}
 	w.waiting = waiting
 	slices.SortStableFunc(threads, func(a, b thread) int { return b.urgency() - a.urgency() })
@@ -150,7 +152,9 @@ func (w *worker) threads() []thread {
 
 // supersedes reports whether an alert's newer message says all that a person needs of the older.
 func supersedes(newer, older *item) bool {
-	return older.late() || older.State == sleep.Acknowledged && newer.State == sleep.Cleared
+	return older.late() ||
+		newer.emergency() && older.Priority != sleep.High ||
+		older.State == sleep.Acknowledged && newer.State == sleep.Cleared
 }
 
 // decode returns a queued message as an item, or nil if it is no alert.
@@ -163,7 +167,7 @@ func (w *worker) decode(queued store.Message) *item {
 		w.log.Error("dropping an unreadable message", "notifier", w.name, "error", err)
 		return nil
 	}
-	m.zone = w.zone(m.Bed)
+	m.zone, m.claim = w.zone(m.Bed), m.class()
 	return m
 }
 
