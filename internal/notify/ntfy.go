@@ -7,7 +7,6 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
-	"regexp"
 	"strings"
 
 	"cradled/internal/config"
@@ -22,8 +21,6 @@ const (
 	ntfyQuotaSpent = 42908
 )
 
-var ntfyTopic = regexp.MustCompile(`^[-_A-Za-z0-9]{1,64}$`)
-
 // ntfy publishes JSON to a server's root, which keeps users' text out of headers and paths.
 type ntfy struct {
 	*allowance
@@ -36,11 +33,8 @@ type ntfy struct {
 func newNtfy(n config.Notify, byHost map[string]*allowance, saved notes) (*ntfy, error) {
 	s := &ntfy{client: newClient(), url: cmp.Or(n.URL.Reveal(), ntfyServer), topic: n.Topic.Reveal(), token: n.Token.Reveal(), click: n.Click}
 	server, err := url.Parse(s.url)
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, errors.New("the url is not a web address")
-	case !ntfyTopic.MatchString(s.topic):
-		return nil, errors.New("a topic has up to 64 letters, digits, hyphens and underscores, and nothing else")
 	}
 	// Given a topic's own address, ntfy would show the JSON as text, at the default priority.
 	s.url = strings.TrimSuffix(strings.TrimRight(s.url, "/"), "/"+s.topic) + "/"
