@@ -116,6 +116,7 @@ func (g *gateway) start(beds, outlets *supervise.Group) {
 		beds.Go("alerts of "+b.id, b.Guard)
 	}
 	outlets.Go("notifiers", untilDone(g.notifiers.Run))
+	outlets.Go("abandoned alerts", untilDone(func(ctx context.Context) { cot.CloseAbandoned(ctx, g.cfg, g.journal, g.queues) }))
 	if g.publisher != nil {
 		outlets.Go("mqtt", untilDone(g.publisher.Run))
 	}

@@ -42,13 +42,13 @@ func NewBoard(bed, name string, policy Policy, newID func() string) *Board {
 	}
 }
 
-// Restore takes over the open alerts of an earlier run, leaving out those of other
-// beds and those that it has. Their waits go on from where they were.
+// Restore takes over the bed's open alerts from an earlier run, unless it has them.
+// Their waits go on from where they were.
 func (b *Board) Restore(now time.Time, open []sleep.Alert) {
 	// Only now has a monotonic reading, and the wall clock may have been set back since.
 	at := func(then time.Time) time.Time { return now.Add(-min(max(now.Sub(then), 0), slowestRepeat)) }
 	for _, a := range open {
-		if a.Bed == b.bed && !slices.ContainsFunc(b.open, func(e *entry) bool { return e.ID == a.ID }) {
+		if !slices.ContainsFunc(b.open, func(e *entry) bool { return e.ID == a.ID }) {
 			b.open = append(b.open, &entry{
 				Alert: a, cause: a.Message, sent: at(a.Time), sentOngoing: a.Ongoing, waiting: at(a.Since), seen: now, restored: now,
 			})

@@ -7,6 +7,7 @@ import (
 	"context"
 	"crypto/rand"
 	"log/slog"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -74,13 +75,17 @@ func New(opts Options) *Cot {
 		tracker: summary.NewTracker(opts.Bed.Location, nil),
 		heard:   now,
 	}
-	c.board.Restore(now, opts.Journal.OpenAlerts())
+	c.restoreAlerts(now)
 	for _, a := range c.board.Open() {
 		if a.Ongoing && a.Kind != sleep.StorageFailing {
 			c.conditions = append(c.conditions, alarm.Condition{Kind: a.Kind, Priority: a.Priority, Message: a.Message})
 		}
 	}
 	return c
+}
+
+func (c *Cot) restoreAlerts(now time.Time) {
+	c.board.Restore(now, slices.DeleteFunc(c.opts.Journal.OpenAlerts(), func(a sleep.Alert) bool { return !follows(c.opts.Bed, a) }))
 }
 
 func policy(opts Options) alarm.Policy {

@@ -233,6 +233,37 @@ func TestAlertsOfAStoreThatOpensLateAreTakenOver(t *testing.T) {
 	})
 }
 
+func TestAlertsThatNothingCanEndAreClosed(t *testing.T) {
+	for ward, want := range map[bool][]string{false: {"a"}, true: {"a", "d"}} {
+		synctest.Test(t, func(t *testing.T) {
+			n := open(t, t.TempDir())
+			defer n.close()
+			for _, a := range []sleep.Alert{
+				{ID: "a", Bed: "cot1", Kind: sleep.NoBreathing}, {ID: "b", Bed: "cot1", Kind: sleep.HeartRateLow},
+				{ID: "c", Bed: "removed", Kind: sleep.NoBreathing}, {ID: "d", Bed: "other/cot1", Kind: sleep.NoBreathing},
+			} {
+				a.State, a.Priority, a.Ongoing = sleep.Raised, sleep.High, true
+				n.Alert(a)
+			}
+			bed := testBed("cot1")
+			bed.Ports[0].ECG = ""
+			wantAlerts(t, New(Options{Bed: bed, Journal: n.Journal, Log: quietLog}), sleep.NoBreathing)
+
+			once, cancel := context.WithCancel(t.Context())
+			cancel()
+			c := &config.Config{Beds: []config.Bed{bed}, Ward: config.Ward{Enabled: ward}}
+			CloseAbandoned(once, c, n.Journal, func(sleep.Alert) []string { return []string{"phone"} })
+			var left []string
+			for _, a := range n.OpenAlerts() {
+				left = append(left, a.ID)
+			}
+			if told := n.Queue("phone").Len(); !slices.Equal(left, want) || told != 2 {
+				t.Errorf("ward %v: %q are open, and %d were told of", ward, left, told)
+			}
+		})
+	}
+}
+
 func TestPanicInOneBedLeavesTheOthersRunning(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		n := open(t, t.TempDir())

@@ -42,7 +42,7 @@ func (c *Cot) tick() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	now := time.Now()
-	c.board.Restore(now, c.opts.Journal.OpenAlerts()) // a store that failed at the start gives them late
+	c.restoreAlerts(now) // a store that failed at the start gives them late
 	c.updateAlerts(now)
 	c.publish(now)
 }

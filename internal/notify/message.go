@@ -86,8 +86,8 @@ func (m message) title() string {
 	switch {
 	case m.State == sleep.Acknowledged:
 		return "Acknowledged. " + title
-	case m.State == sleep.Cleared && m.Ongoing:
-		return "Confirmed. " + title
+	case m.State == sleep.Cleared && m.Ongoing: // a confirmed removal, or no longer watched
+		return "Closed. " + title
 	case m.State == sleep.Cleared, !m.Ongoing && m.Priority != sleep.Low:
 		return "Over. " + title
 	}
