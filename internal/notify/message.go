@@ -107,7 +107,7 @@ func (m message) body() string {
 	switch {
 	case m.State != sleep.Raised:
 	case m.Escalated:
-		parts = append(parts, "Nobody has acknowledged it.")
+		parts = append(parts, "It was not acknowledged in time.")
 	case m.Priority == sleep.High && !m.Ongoing:
 		parts = append(parts, "Check the infant, then acknowledge the alarm.")
 	}

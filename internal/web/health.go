@@ -71,7 +71,7 @@ func (h Health) problems() []problem {
 		}
 	}
 	if h.Store.Error != "" {
-		found = append(found, problem{"Nothing is being recorded. Alarms still work.", h.Store.Error, true})
+		found = append(found, problem{"Recording has had a fault. Alarms still work.", h.Store.Error, true})
 	}
 	if h.Broker != nil && h.Broker.Error != "" {
 		found = append(found, problem{"The MQTT broker cannot be reached.", h.Broker.Error, false})
