@@ -35,7 +35,8 @@ type Options struct {
 	Version    string    // shown to hubs and on the page
 	Log        io.Writer // lines are dropped rather than wait for it
 
-	// State gets each bed's state about once a second. It must return at once.
+	// State gets each bed's state about once a second, for several beds at the same
+	// time. It must return at once.
 	State func(sleep.State)
 	// Simulated marks every bed as simulated. The page then offers Actions as buttons.
 	Simulated bool
@@ -53,7 +54,7 @@ type Action struct {
 //
 // It fails only at the start, on what waiting cannot mend: a bad config or model,
 // a store that another daemon has or a newer version wrote. A missing port, broker
-// or disk is reported and retried.
+// or disk, or an address that cannot be bound, is reported and retried.
 func Run(ctx context.Context, opts Options) error {
 	cfg, err := config.Load(opts.ConfigFile)
 	if err != nil {

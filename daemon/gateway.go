@@ -3,10 +3,8 @@ package daemon
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
-	"net"
 
 	"cradled/internal/config"
 	"cradled/internal/cot"
@@ -33,7 +31,7 @@ type gateway struct {
 	notifiers *notify.Hub
 	publisher *mqtt.Publisher // nil without a broker
 	ward      *ward.Ward      // nil unless enabled
-	server    *web.Server     // nil until its address is free
+	server    *web.Server     // nil without a page
 }
 
 // bed is a cot with what the page needs beside it.
@@ -69,11 +67,7 @@ func build(cfg *config.Config, opts Options, j *journal.Journal, log *slog.Logge
 	if err := g.buildWard(); err != nil {
 		return nil, err
 	}
-	// An address that is taken, or not up yet, must not keep the alarms from starting.
-	if g.server, err = g.listen(); err != nil && !errors.As(err, new(*net.OpError)) {
-		return nil, err
-	}
-	return g, nil
+	return g, g.buildPage()
 }
 
 func (g *gateway) addBed(c config.Bed) error {
@@ -98,16 +92,16 @@ func (g *gateway) addBed(c config.Bed) error {
 	return nil
 }
 
-// listen returns nil if there is to be no page.
-func (g *gateway) listen() (*web.Server, error) {
+func (g *gateway) buildPage() (err error) {
 	if g.cfg.Web.Listen == "" {
-		return nil, nil
+		return nil
 	}
 	c := web.Config{Web: g.cfg.Web, Live: g, History: g.journal, Version: g.opts.Version, Log: g.log}
 	for _, action := range g.opts.Actions {
 		c.Actions = append(c.Actions, web.Action(action))
 	}
-	return web.Listen(c)
+	g.server, err = web.New(c)
+	return err
 }
 
 func (g *gateway) start(beds, outlets *supervise.Group) {
@@ -123,7 +117,7 @@ func (g *gateway) start(beds, outlets *supervise.Group) {
 	if g.ward != nil {
 		outlets.Go("ward", untilDone(g.ward.Run))
 	}
-	if g.cfg.Web.Listen != "" {
+	if g.server != nil {
 		outlets.Go("page", g.serve)
 	}
 }
@@ -136,15 +130,13 @@ func untilDone(run func(context.Context)) func(context.Context) error {
 	}
 }
 
-func (g *gateway) serve(ctx context.Context) (err error) {
-	server := g.server
-	if g.server = nil; server == nil {
-		if server, err = g.listen(); err != nil {
-			return err
-		}
+// serve binds the address itself, so that one that is taken or not up yet keeps no alarm from starting.
+func (g *gateway) serve(ctx context.Context) error {
+	if err := g.server.Listen(); err != nil {
+		return fmt.Errorf("there is no page, though alarms go on: %w", err)
 	}
-	g.log.Info("serving the page", "url", server.URL())
-	return server.Serve(ctx)
+	g.log.Info("serving the page", "url", g.server.URL())
+	return g.server.Serve(ctx)
 }
 
 func (g *gateway) queues(a sleep.Alert) []string {

@@ -2,8 +2,10 @@ package e2e
 
 import (
 	"database/sql"
+	"fmt"
 	"io"
 	"math/rand/v2"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -135,6 +137,31 @@ func TestScenario09BlockedOutputsStopNeitherSerialNorAlarms(t *testing.T) {
 	release()
 	r.waitStored("cot1", 20)
 	daemon.stop(syscall.SIGTERM)
+}
+
+func TestAlarmsGoOnWithoutThePage(t *testing.T) {
+	t.Parallel()
+	taken, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer taken.Close()
+	const noName = "no..name:8420" // fails to resolve without a query
+	for address, cause := range map[string]string{taken.Addr().String(): "is taken", noName: "no such host"} {
+		r := newRig(t)
+		r.config = fmt.Sprintf("data_dir = 'data'\n[web]\nlisten = %q\npassword = 'long enough'\n", address)
+		got := r.webhook()
+		board := r.bed("cot1", replay, true)
+		daemon := r.run()
+		daemon.await("no page, though alarms go on.*" + cause)
+		r.plug(board, asleep(3*time.Minute, sim.Incident{Kind: sim.Pause, Start: 100}))
+		testkit.Eventually(t, "the alarm", func() bool { return got(sleep.NoBreathing, sleep.Raised) })
+		if address != noName {
+			taken.Close()
+			daemon.await("serving the page")
+		}
+		daemon.stop(syscall.SIGTERM)
+	}
 }
 
 func BenchmarkFigureShutdownWhileEverythingHangs(b *testing.B) {

@@ -23,7 +23,7 @@ const password = "yö ja päivä"
 
 func TestAnyOtherAddressNeedsAPassword(t *testing.T) {
 	for _, addr := range []string{":0", "0.0.0.0:0", "[::]:0"} {
-		if _, err := Listen(Config{Web: config.Web{Listen: addr}}); err == nil || !strings.Contains(err.Error(), "web.password") {
+		if err := newServer(Config{Web: config.Web{Listen: addr}}).Listen(); err == nil || !strings.Contains(err.Error(), "web.password") {
 			t.Errorf("%s: %v", addr, err)
 		}
 	}
@@ -173,7 +173,7 @@ func TestTLS(t *testing.T) {
 	if err := os.WriteFile(file, text, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := Listen(Config{Web: config.Web{Listen: "127.0.0.1:0", CertFile: file}}); err == nil {
+	if _, err := New(Config{Web: config.Web{Listen: "127.0.0.1:0", CertFile: file}}); err == nil {
 		t.Error("a certificate without its key was taken")
 	}
 

@@ -151,7 +151,10 @@ func (f *fake) serve(t testing.TB, web config.Web, actions ...Action) (url strin
 	if web.Listen == "" {
 		web.Listen = "127.0.0.1:0"
 	}
-	s, err := Listen(Config{Web: web, Live: f, History: f, Actions: actions})
+	s, err := New(Config{Web: web, Live: f, History: f, Actions: actions})
+	if err == nil {
+		err = s.Listen()
+	}
 	if err != nil {
 		t.Fatal(err)
 	}

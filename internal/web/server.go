@@ -9,6 +9,7 @@ import (
 	"net"
 	"net/http"
 	"sync/atomic"
+	"syscall"
 	"time"
 )
 
@@ -22,7 +23,7 @@ const (
 	writeTimeout   = 60 * time.Second
 )
 
-// Server is a bound listener and what it serves.
+// Server is the page and the API.
 type Server struct {
 	cfg      Config
 	listener net.Listener
@@ -34,26 +35,14 @@ type Server struct {
 	streams, queries chan struct{} // a place for each that is running
 }
 
-// Listen binds the address. It refuses any but a loopback one without a password.
-// Call Serve, which releases it.
-func Listen(cfg Config) (*Server, error) {
+// New loads the certificate, if there is one. It does not touch the network.
+func New(cfg Config) (*Server, error) {
 	s := newServer(cfg)
-	addr, err := net.ResolveTCPAddr("tcp", cfg.Listen)
-	if err != nil {
-		return nil, fmt.Errorf("web.listen: %w", err)
-	}
-	if !addr.IP.IsLoopback() && s.lock == nil {
-		return nil, fmt.Errorf("web.listen %q can be reached from other machines: set web.password, or listen on 127.0.0.1", cfg.Listen)
-	}
+	var err error
 	if cfg.CertFile != "" || cfg.KeyFile != "" {
-		if s.tls, err = serverTLS(cfg.CertFile, cfg.KeyFile); err != nil {
-			return nil, err
-		}
+		s.tls, err = serverTLS(cfg.CertFile, cfg.KeyFile)
 	}
-	if s.listener, err = net.ListenTCP("tcp", addr); err != nil {
-		return nil, fmt.Errorf("serve the page (is another cradled running? choose another address): %w", err)
-	}
-	return s, nil
+	return s, err
 }
 
 func newServer(cfg Config) *Server {
@@ -68,6 +57,22 @@ func newServer(cfg Config) *Server {
 		s.lock = newLock(cfg.Password, cfg.Log)
 	}
 	return s
+}
+
+// Listen binds the address. It refuses any but a loopback one without a password.
+// Call Serve, which releases it; Listen may then be called again.
+func (s *Server) Listen() error {
+	addr, err := net.ResolveTCPAddr("tcp", s.cfg.Listen)
+	if err != nil {
+		return fmt.Errorf("web.listen: %w", err)
+	}
+	if !addr.IP.IsLoopback() && s.lock == nil {
+		return fmt.Errorf("web.listen %q can be reached from other machines: set web.password, or listen on 127.0.0.1", s.cfg.Listen)
+	}
+	if s.listener, err = net.ListenTCP("tcp", addr); errors.Is(err, syscall.EADDRINUSE) {
+		return fmt.Errorf("web.listen %q is taken: stop what has it, such as another cradled, or choose another port", s.cfg.Listen)
+	}
+	return err
 }
 
 // URL returns an address at which a browser on this machine finds the page.
