@@ -139,6 +139,21 @@ func TestScenario09BlockedOutputsStopNeitherSerialNorAlarms(t *testing.T) {
 	daemon.stop(syscall.SIGTERM)
 }
 
+func TestAlarmsGoOnWhenTheLogsReaderDies(t *testing.T) {
+	t.Parallel()
+	r := newRig(t)
+	got := r.webhook()
+	board := r.bed("cot1", replay, true)
+	reader, log, err := os.Pipe()
+	r.must(err)
+	r.must(reader.Close())
+	defer log.Close()
+	daemon := r.start(log, "run", "--config", r.configFile())
+	r.plug(board, asleep(3*time.Minute, sim.Incident{Kind: sim.Pause, Start: 100}))
+	testkit.Eventually(t, "the alarm", func() bool { return got(sleep.NoBreathing, sleep.Raised) })
+	daemon.stop(syscall.SIGTERM)
+}
+
 func TestAlarmsGoOnWithoutThePage(t *testing.T) {
 	t.Parallel()
 	taken, err := net.Listen("tcp", "127.0.0.1:0")
