@@ -12,6 +12,9 @@ const (
 	term = 37 * week
 )
 
+// Infancy is the age up to which the limits are an infant's.
+const Infancy = year
+
 // Limits are the thresholds of the physiological alarms. Heart rates are per
 // minute; the "very" limits raise a high alarm, the others a medium one.
 type Limits struct {
@@ -28,7 +31,7 @@ func LimitsFor(age time.Duration, gestationWeeks int) Limits {
 	switch {
 	case gestationWeeks > 0 && time.Duration(gestationWeeks)*week+age < term:
 		return Limits{PauseSeconds: 20, VeryLow: 80, Low: 100, High: 200, VeryHigh: 230}
-	case age < year:
+	case age < Infancy:
 		return Limits{PauseSeconds: 20, VeryLow: 60, Low: 80, High: 200, VeryHigh: 230}
 	case age < 12*year:
 		return Limits{PauseSeconds: 20, VeryLow: 40, Low: 50, High: 180, VeryHigh: 210}
@@ -47,3 +50,7 @@ func (l Limits) Or(usual Limits) Limits {
 		VeryHigh:     cmp.Or(l.VeryHigh, usual.VeryHigh),
 	}
 }
+
+// Ordered reports whether the heart limits rise as their names say. If they do not,
+// each still raises its alarm, so that a high one can come before the medium one.
+func (l Limits) Ordered() bool { return l.VeryLow <= l.Low && l.Low < l.High && l.High <= l.VeryHigh }

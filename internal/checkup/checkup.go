@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"cradled/internal/alarm"
 	"cradled/internal/config"
 	"cradled/internal/cot"
 	"cradled/internal/journal"
@@ -70,8 +71,17 @@ func checkBed(bed config.Bed, now time.Time) Part {
 	if bed.Born.Year == 0 && err == nil {
 		part.Findings[0].Text += " (assumed: born is not set)"
 	}
-	if bed.Age(now) == 0 {
+	l := bed.LimitsAt(bed.Age(now))
+	part.add(probe.OK, "alarms for a pause of %d s, and a heart rate under %d or over %d (high under %d or over %d)",
+		l.PauseSeconds, l.Low, l.High, l.VeryLow, l.VeryHigh)
+	switch {
+	case bed.Age(now) == 0:
 		part.add(probe.Warning, "born is in the future; mend it, or this machine's clock")
+	case bed.Age(now) >= alarm.Infancy:
+		part.add(probe.Warning, "born is over a year ago, so the default heart limits are not an infant's; is the year right?")
+	}
+	if !l.Ordered() {
+		part.add(probe.Warning, "the heart limits are out of order at this age; set all four in [bed.limits]")
 	}
 	if !slices.ContainsFunc(bed.Ports, func(p config.Port) bool { return p.Mattress != "" }) {
 		part.add(probe.Warning, "no port carries the mattress, so presence and breathing are not watched")

@@ -16,6 +16,7 @@ func TestCheck(t *testing.T) {
 	}{
 		{"[[bed]]\nid = 'a'\n" + port, "", exitOK, []string{"is valid", "they reach nobody"}},
 		{"[[bed]]\nid = 'a'\nborn = 2999-01-01\n" + port, "", exitOK, []string{"born is in the future"}},
+		{"[[bed]]\nid = 'a'\nborn = 2001-01-01\n" + port, "", exitOK, []string{"under 40", "is the year right?"}},
 		{"[[bed]]\nid = 'a'\nnames = 'b'\n" + port, "", exitFailure, []string{"line 4: bed.names", "did you mean name?"}},
 		{"[[bed]]\nid = 'a'\nmodel = 'c.toml'\n" + port, "", exitFailure, []string{"FAILED", "model"}},
 		{"[web]\ncert_file = 'a.pem'\nkey_file = 'a.key'\n[[bed]]\nid = 'a'\n" + port, "", exitFailure, []string{"FAILED", "a.pem"}},

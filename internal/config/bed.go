@@ -49,6 +49,11 @@ func (b Bed) Signals() []sleep.Signal {
 	return signals
 }
 
+// LimitsAt returns the limits that are in force at an age.
+func (b Bed) LimitsAt(age time.Duration) alarm.Limits {
+	return b.Limits.Alarm().Or(alarm.LimitsFor(age, b.GestationWeeks))
+}
+
 // Alarm returns the limits as the alarm machine takes them.
 func (l Limits) Alarm() alarm.Limits {
 	return alarm.Limits{

@@ -7,7 +7,6 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"cradled/internal/alarm"
 	"cradled/sensor"
 )
 
@@ -26,6 +25,9 @@ func (p *problems) checkBeds(c *Config) {
 			p.add(key+".name", "use one line of up to %d characters", maxNameLetters)
 		}
 		p.optionalWithin(key+".gestation_weeks", bed.GestationWeeks, 22, 44)
+		if bed.GestationWeeks != 0 && bed.Born.Year == 0 {
+			p.add(key+".gestation_weeks", "cannot choose the limits without the infant's age; set born as well")
+		}
 		if bed.Mains != 0 && bed.Mains != 50 && bed.Mains != 60 {
 			p.add(key+".mains", "use 50, 60, or 0 to have it found")
 		}
@@ -44,8 +46,10 @@ func (p *problems) checkLimits(key string, bed Bed) {
 	p.optionalWithin(key+".heart_rate_low", bed.Limits.HeartRateLow, 30, 300)
 	p.optionalWithin(key+".heart_rate_high", bed.Limits.HeartRateHigh, 30, 300)
 	p.optionalWithin(key+".heart_rate_very_high", bed.Limits.HeartRateVeryHigh, 30, 300)
-	l := bed.Limits.Alarm().Or(alarm.LimitsFor(bed.Age(time.Now()), bed.GestationWeeks))
-	if l.VeryLow > l.Low || l.Low >= l.High || l.High > l.VeryHigh {
+	// Limits that suited the infant once stay valid. Else the daemon would run for weeks,
+	// and then refuse to start after a power cut because the infant has grown.
+	const atTerm = 26 * 7 * 24 * time.Hour // an age that is past it for any gestation
+	if l := bed.LimitsAt(bed.Age(time.Now())); !l.Ordered() && !bed.LimitsAt(0).Ordered() && !bed.LimitsAt(atTerm).Ordered() {
 		p.add(key, "with those for this age, the heart limits are very low %d, low %d, high %d, very high %d; set them so that they rise in this order",
 			l.VeryLow, l.Low, l.High, l.VeryHigh)
 	}

@@ -96,6 +96,7 @@ func TestErrorsNameLineKeyAndMend(t *testing.T) {
 		oneBed + "[[bed]]\nid = 'b'":           "line 7: bed.port: the bed has no port",
 		oneBed + "[[bed]]\nborn = '2026-1-1'":  "line 8: bed.born: must be a date without quotes",
 		oneBed + "[[bed]]\ntime_zone = 'Mars'": `line 8: bed.time_zone: "Mars" is not known`,
+		"[[bed]]\ngestation_weeks = 32":        "line 2: bed.gestation_weeks: cannot choose the limits without the infant's age",
 		"[bed]\nid = 'a'":                      "line 1: bed: must be a list of tables: write [[bed]]",
 		oneBed + "[[mqtt]]":                    "line 7: mqtt: must be one table: write [mqtt]",
 
@@ -120,6 +121,13 @@ func TestErrorsNameLineKeyAndMend(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), "c.toml: "+want) || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("%q\n got %v\nwant %s", strings.TrimPrefix(text, oneBed), err, want)
 		}
+	}
+}
+
+func TestConfigStaysValidAsTheInfantGrows(t *testing.T) {
+	for _, days := range []int{7, 100, 500} {
+		born := time.Now().AddDate(0, 0, -days).Format(time.DateOnly)
+		mustParse(t, strings.Replace(oneBed, "\n", "\ngestation_weeks = 30\nborn = "+born+"\n", 1)+"[bed.limits]\nheart_rate_very_low = 90")
 	}
 }
 
