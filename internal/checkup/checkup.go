@@ -15,6 +15,7 @@ import (
 	"cradled/internal/journal"
 	"cradled/internal/mqtt"
 	"cradled/internal/probe"
+	"cradled/sleep"
 )
 
 // Part is what was found about one thing that the config names.
@@ -57,12 +58,35 @@ func Files(c *config.Config, now time.Time) []Part {
 		_, err := tls.LoadX509KeyPair(c.Web.CertFile, c.Web.KeyFile)
 		parts = append(parts, outcome("page", "its certificate can be read", err))
 	}
-	if len(c.Notify) == 0 && c.MQTT.Broker == "" {
-		alerts := Part{Name: "alerts"}
-		alerts.add(probe.Warning, "they reach nobody who is not looking at the page; add a [[notify]] or an [mqtt] broker")
+	if alerts := checkReach(c); len(alerts.Findings) > 0 {
 		parts = append(parts, alerts)
 	}
 	return parts
+}
+
+// checkReach finds alarms that the notifiers would keep to themselves.
+func checkReach(c *config.Config) Part {
+	part := Part{Name: "alerts"}
+	if len(c.Notify) == 0 {
+		if c.MQTT.Broker == "" {
+			part.add(probe.Warning, "they reach nobody who is not looking at the page; add a [[notify]] or an [mqtt] broker")
+		}
+		return part
+	}
+	for _, bed := range c.Beds {
+		told := func(p sleep.Priority) bool {
+			return slices.ContainsFunc(c.Notify, func(n config.Notify) bool { return n.Takes(sleep.Alert{Bed: bed.ID, Priority: p}) })
+		}
+		if !told(sleep.High) {
+			part.add(probe.Warning, "no notifier is told at once of an alarm at %s; see their beds and escalation", bed.ID)
+		} else if !told(sleep.Medium) {
+			part.add(probe.Warning, "no notifier is told at once of a lost sensor at %s; see their min_priority", bed.ID)
+		}
+	}
+	if c.Ward.Enabled {
+		part.add(probe.Warning, "these notifiers send nothing about other gateways' beds; give each gateway its own")
+	}
+	return part
 }
 
 func checkBed(bed config.Bed, now time.Time) Part {

@@ -9,6 +9,7 @@ import (
 
 func TestCheck(t *testing.T) {
 	const port = "[[bed.port]]\npath = 'unplugged'\nrate = 200\nmattress = 1\n"
+	const ntfy = "[[notify]]\nkind = 'ntfy'\ntopic = 't'\n"
 	for _, tc := range []struct {
 		config, flag string
 		status       int
@@ -17,6 +18,8 @@ func TestCheck(t *testing.T) {
 		{"[[bed]]\nid = 'a'\n" + port, "", exitOK, []string{"is valid", "they reach nobody"}},
 		{"[[bed]]\nid = 'a'\nborn = 2999-01-01\n" + port, "", exitOK, []string{"born is in the future"}},
 		{"[[bed]]\nid = 'a'\nborn = 2001-01-01\n" + port, "", exitOK, []string{"under 40", "is the year right?"}},
+		{"[[bed]]\nid = 'a'\n" + port + ntfy + "escalation = true", "", exitOK, []string{"told at once of an alarm at a"}},
+		{"[[bed]]\nid = 'a'\n" + port + ntfy + "min_priority = 'high'", "", exitOK, []string{"told at once of a lost sensor at a"}},
 		{"[[bed]]\nid = 'a'\nnames = 'b'\n" + port, "", exitFailure, []string{"line 4: bed.names", "did you mean name?"}},
 		{"[[bed]]\nid = 'a'\nmodel = 'c.toml'\n" + port, "", exitFailure, []string{"FAILED", "model"}},
 		{"[web]\ncert_file = 'a.pem'\nkey_file = 'a.key'\n[[bed]]\nid = 'a'\n" + port, "", exitFailure, []string{"FAILED", "a.pem"}},

@@ -7,7 +7,6 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
-	"slices"
 	"sync"
 	"time"
 
@@ -111,12 +110,8 @@ func (h *Hub) Route(a sleep.Alert) []string {
 	}
 	var queues []string
 	for _, n := range h.config.Notify {
-		switch {
-		case len(n.Beds) > 0 && !slices.Contains(n.Beds, a.Bed):
-		case a.Priority.Rank() < sleep.Priority(n.MinPriority).Rank():
-		case n.Escalation && !a.Escalated:
-		case notice && a.State != sleep.Raised && n.Kind != kindWebhook: // the end of a notice is no news to a person
-		default:
+		news := !notice || a.State == sleep.Raised || n.Kind == kindWebhook // the end of a notice is none to a person
+		if news && n.Takes(a) {
 			queues = append(queues, queueName(n))
 		}
 	}

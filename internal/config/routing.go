@@ -2,9 +2,19 @@ package config
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 	"time"
+
+	"cradled/sleep"
 )
+
+// Takes reports whether an alert passes the notifier's beds, min_priority and escalation.
+func (n Notify) Takes(a sleep.Alert) bool {
+	return (len(n.Beds) == 0 || slices.Contains(n.Beds, a.Bed)) &&
+		a.Priority.Rank() >= sleep.Priority(n.MinPriority).Rank() &&
+		(a.Escalated || !n.Escalation)
+}
 
 // Quiet reports whether a moment, in its own time zone, lies in the quiet hours.
 func (a Alerts) Quiet(t time.Time) bool {
