@@ -62,6 +62,9 @@ func Run(ctx context.Context, opts Options) error {
 	}
 	log, flush := logs.New(cmp.Or(opts.Log, io.Discard), cfg.LogLevel)
 	defer flush()
+	if cfg.Warning != "" {
+		log.Warn(cfg.Warning)
+	}
 	j, err := journal.Open(journalOptions(cfg, log))
 	if err != nil {
 		return fmt.Errorf("open %s: %w", cfg.DataDir, err)

@@ -29,6 +29,9 @@ func (c *checkCmd) Run(ctx context.Context, e *env) error {
 	if err != nil {
 		return err
 	}
+	if cfg.Warning != "" {
+		e.warnf("%s", cfg.Warning)
+	}
 	parts := checkup.Files(cfg, time.Now())
 	if c.Probe {
 		fmt.Fprintf(e.stderr, "Listening to the ports for %v...\n", probe.Listen)

@@ -24,6 +24,8 @@ type Config struct {
 	Web      Web      `toml:"web"`
 	Notify   []Notify `toml:"notify"`
 	Deadman  Deadman  `toml:"deadman"`
+
+	Warning string `toml:"-"` // what had to be guessed about the file, if anything
 }
 
 // Bed is one cot and its sensors.

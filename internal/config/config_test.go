@@ -97,6 +97,8 @@ func TestErrorsNameLineKeyAndMend(t *testing.T) {
 		oneBed + "[[bed]]\nborn = '2026-1-1'":  "line 8: bed.born: must be a date without quotes",
 		oneBed + "[[bed]]\ntime_zone = 'Mars'": `line 8: bed.time_zone: "Mars" is not known`,
 		"[[bed]]\ngestation_weeks = 32":        "line 2: bed.gestation_weeks: cannot choose the limits without the infant's age",
+		oneBed + "token: 'hunter2=='":          "line 7: expected",
+		oneBed + "baud\u00a0= 9600":            "line 7: baud: an invisible character",
 		"[bed]\nid = 'a'":                      "line 1: bed: must be a list of tables: write [[bed]]",
 		oneBed + "[[mqtt]]":                    "line 7: mqtt: must be one table: write [mqtt]",
 
@@ -137,9 +139,10 @@ func TestWindowsEditors(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	for name, saved := range map[string]string{"CRLF": text, "BOM": "\ufeff" + text, "UTF-16": wide} {
+	ansi := strings.ReplaceAll(text, "ë", "\xeb")
+	for name, saved := range map[string]string{"CRLF": text, "BOM": "\ufeff" + text, "UTF-16": wide, "ANSI": ansi} {
 		c, err := Load(write(t, t.TempDir(), "c.toml", saved))
-		if err != nil || c.Beds[0].Name != "Zoë" {
+		if err != nil || c.Beds[0].Name != "Zoë" || (c.Warning != "") != (name == "ANSI") {
 			t.Errorf("%s: %+v, %v", name, c, err)
 		}
 	}

@@ -10,7 +10,10 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"regexp"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2"
 
@@ -19,6 +22,8 @@ import (
 
 // maxFileBytes is a hundred times what a ward of beds needs.
 const maxFileBytes = 1 << 20
+
+var bareKey = regexp.MustCompile(`^[a-z_.]+$`)
 
 // Load reads the file at path. Its error lists every problem, one a line.
 func Load(path string) (*Config, error) { return load(path, true) }
@@ -35,7 +40,16 @@ func load(path string, secrets bool) (*Config, error) {
 	if err != nil {
 		return nil, fmt.Errorf("read config: %w", err)
 	}
-	return parse(path, document, secrets)
+	if utf8.Valid(document) {
+		return parse(path, document, secrets)
+	}
+	warning := path + " is not UTF-8 and was read as Windows-1252; save it as UTF-8 to be sure of its names and passwords"
+	c, err := parse(path, []byte(textfile.String(document)), secrets)
+	if err != nil {
+		return nil, errors.Join(err, errors.New(warning))
+	}
+	c.Warning = warning
+	return c, nil
 }
 
 // readText returns a small text file as UTF-8, however an editor saved it.
@@ -87,12 +101,17 @@ func (p *problems) syntax(document []byte, err error) error {
 	if decode, ok := errors.AsType[*toml.DecodeError](err); ok {
 		line, _ = decode.Position()
 		source := strings.Split(string(document), "\n")[line-1]
+		// What comes before a later "=", as in `url: "https://...?a=b"`, may be a secret.
 		key, _, isPair := strings.Cut(source, "=")
+		key = strings.TrimSpace(key)
+		isPair = isPair && bareKey.MatchString(key)
 		switch {
 		case strings.Contains(text, "already"):
 			text += "; keep one of the two"
 		case strings.ContainsAny(source, "“”‘’"):
 			text = `curly quotes; use straight ones (")`
+		case strings.ContainsFunc(source, invisible):
+			text = "an invisible character, as text copied from a page can have; type the line again"
 		case strings.Contains(source, `\`):
 			text = "a backslash inside double quotes; use single quotes"
 		case isPair:
@@ -102,12 +121,14 @@ func (p *problems) syntax(document []byte, err error) error {
 			text += "; a line is key = value, [table], [[table]] or a # comment"
 		}
 		if isPair {
-			text = strings.TrimSpace(key) + ": " + text
+			text = key + ": " + text
 		}
 	}
 	p.addAt(line, text)
 	return p.err()
 }
+
+func invisible(r rune) bool { return r > unicode.MaxASCII && unicode.In(r, unicode.Zs, unicode.Cf) }
 
 // complete fills in the defaults that depend on other keys, and anchors paths at dir.
 func (c *Config) complete(dir string) {
