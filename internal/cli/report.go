@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"cradled/internal/demo"
 	"cradled/internal/report"
 	"cradled/store"
 )
@@ -46,6 +47,9 @@ func (c *reportCmd) Run(ctx context.Context, e *env) error {
 	}
 	defer db.Close()
 
+	if bed.Simulated, err = demo.Wrote(ctx, db); err != nil {
+		return err
+	}
 	sheet, err := report.LoadDay(ctx, db, bed, day)
 	if err != nil {
 		return err

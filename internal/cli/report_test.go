@@ -53,6 +53,9 @@ func TestReport(t *testing.T) {
 		}
 	}
 	page, err := os.ReadFile(out)
+	if strings.Contains(string(page), ">Simulated<") {
+		t.Error("a real store is marked as simulated")
+	}
 	for _, want := range []string{"Väinö", "Monday 2 March 2026", "01:00 – 02:30", "1 h 30 min"} {
 		if !strings.Contains(string(page), want) {
 			t.Errorf("the report lacks %q (%v)", want, err)

@@ -11,6 +11,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -33,6 +34,15 @@ const (
 
 // mark begins the demo's config, which is written anew at each start.
 const mark = "# Written by \"cradled demo\". Everything in this folder is simulated.\n"
+
+// simulatedNote marks the store itself, and so its backups too.
+const simulatedNote = "simulated"
+
+// Wrote reports whether a store is the demo's.
+func Wrote(ctx context.Context, db *store.Store) (bool, error) {
+	notes, err := db.Notes(ctx)
+	return slices.ContainsFunc(notes, func(n store.Note) bool { return n.Name == simulatedNote }), err
+}
 
 // site is the demo's folder.
 type site struct {
@@ -100,6 +110,7 @@ func (s *site) prepare(ctx context.Context, out io.Writer) (err error) {
 	}
 	defer func() { err = errors.Join(err, j.Close()) }()
 
+	j.SaveNote(simulatedNote, []byte("true"))
 	bed := s.config.Beds[0]
 	c := cot.New(cot.Options{Bed: bed, Journal: j, Log: quiet})
 	evening := lastEvening(time.Now().In(bed.Location))

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"cradled/internal/testkit"
 	"cradled/sleep"
@@ -38,6 +39,10 @@ func TestDemo(t *testing.T) {
 	}
 	demo.stop(syscall.SIGINT)
 
+	day := r.stored("cot1")[0].Start.Local().Format(time.DateOnly)
+	if page, _ := r.finish("report", "--config", "data/config.toml", "--bed", "cot1", "--date", day, "--out", "-"); !strings.Contains(page, ">Simulated<") {
+		t.Errorf("the report is not marked as simulated: %.200s", page)
+	}
 	stages := map[sleep.Stage]int{}
 	for _, e := range r.stored("cot1") {
 		stages[e.Stage]++
