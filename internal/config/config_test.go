@@ -99,6 +99,8 @@ func TestErrorsNameLineKeyAndMend(t *testing.T) {
 		"[[bed]]\ngestation_weeks = 32":        "line 2: bed.gestation_weeks: cannot choose the limits without the infant's age",
 		oneBed + "token: 'hunter2=='":          "line 7: expected",
 		oneBed + "baud\u00a0= 9600":            "line 7: baud: an invisible character",
+		oneBed + "Token = 0hunter2":            "line 7: Token: cannot read the value",
+		oneBed + "hunter2==":                   "line 7: ",
 		"[bed]\nid = 'a'":                      "line 1: bed: must be a list of tables: write [[bed]]",
 		oneBed + "[[mqtt]]":                    "line 7: mqtt: must be one table: write [mqtt]",
 

@@ -23,7 +23,8 @@ import (
 // maxFileBytes is a hundred times what a ward of beds needs.
 const maxFileBytes = 1 << 20
 
-var bareKey = regexp.MustCompile(`^[a-z_.]+$`)
+// pair matches the start of a line that sets a key.
+var pair = regexp.MustCompile(`^\s*([\w."'-]+)[\s\p{Zs}]*=[^=]`)
 
 // Load reads the file at path. Its error lists every problem, one a line.
 func Load(path string) (*Config, error) { return load(path, true) }
@@ -101,10 +102,8 @@ func (p *problems) syntax(document []byte, err error) error {
 	if decode, ok := errors.AsType[*toml.DecodeError](err); ok {
 		line, _ = decode.Position()
 		source := strings.Split(string(document), "\n")[line-1]
-		// What comes before a later "=", as in `url: "https://...?a=b"`, may be a secret.
-		key, _, isPair := strings.Cut(source, "=")
-		key = strings.TrimSpace(key)
-		isPair = isPair && bareKey.MatchString(key)
+		// Not all that comes before an "=" is a key: in `url: "https://...?a=b"` it is a secret.
+		key := pair.FindStringSubmatch(source + "\n")
 		switch {
 		case strings.Contains(text, "already"):
 			text += "; keep one of the two"
@@ -114,14 +113,14 @@ func (p *problems) syntax(document []byte, err error) error {
 			text = "an invisible character, as text copied from a page can have; type the line again"
 		case strings.Contains(source, `\`):
 			text = "a backslash inside double quotes; use single quotes"
-		case isPair:
+		case key != nil:
 			// The decoder's own words may quote a part of a secret.
 			text = `cannot read the value; put text in double quotes, and write numbers like 12.5 and dates like 2026-11-01`
 		default:
 			text += "; a line is key = value, [table], [[table]] or a # comment"
 		}
-		if isPair {
-			text = key + ": " + text
+		if key != nil {
+			text = key[1] + ": " + text
 		}
 	}
 	p.addAt(line, text)
