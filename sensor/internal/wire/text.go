@@ -114,7 +114,7 @@ func (d *textDecoder) decodeLine(frames []Frame, text []byte) []Frame {
 		frame.LeadsOff = true
 		d.counter.skip()
 		return d.accept(frames, frame)
-	case !d.usualShape(len(l.fields)):
+	case !d.byLabel() && !d.usualShape(len(l.fields)):
 		d.reject(nil)
 	default:
 		return d.decodeSample(frames)
@@ -125,6 +125,12 @@ func (d *textDecoder) decodeLine(frames []Frame, text []byte) []Frame {
 // labelled reports whether every value has its label, so that no stray word can have shifted it.
 func (d *textDecoder) labelled() bool {
 	return !slices.ContainsFunc(d.line.fields, func(f field) bool { return f.label == nil })
+}
+
+// byLabel reports whether the values are found by their labels alone, so that further ones do no harm.
+func (d *textDecoder) byLabel() bool {
+	s := d.setup
+	return s.Signals[Mattress].Number+s.Signals[ECG].Number+s.Counter.Number == 0 && d.labelled()
 }
 
 func (d *textDecoder) decodeSample(frames []Frame) []Frame {

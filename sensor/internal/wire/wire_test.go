@@ -176,6 +176,7 @@ func TestText(t *testing.T) {
 	}{
 		"separators":         {plain, "1,2\r\n3 4\n 5,\t-6.5e1 \n", "1/2 3/4 5/-65", ""},
 		"labels":             {labels, "ecg:2,bed:1\nBed: 3 ECG: 4\nbed:5\tecg:!\n", "1/2 3/4 5/!", ""},
+		"a label at times":   {labels, "bed:1 ecg:2\nbed:3 ecg:4\ntemp:36 bed:5 ecg:6\necg:9\nbed:7 ecg:8\n", "1/2 3/4 5/6 +1 7/8", ""},
 		"labels by number":   {plain, "a:1,b:2\na:3,b:4\n", "1/2 3/4", ""},
 		"header":             {labels, "\uFEFFecg,bed\nready\n2,1\n\n4,3\n", "1/2 3/4", ""},
 		"partial first line": {plain, "2,700\n512,701\n513,702\n", "512/701 513/702", ""},
