@@ -30,16 +30,25 @@ func (t *Tx) Dequeue(id int64) { t.exec(`DELETE FROM outbox WHERE id = ?`, id) }
 // Outbox returns the first messages of all queues that are urgent, or that are not,
 // and have an ID above after; at most limit, in order.
 func (s *Store) Outbox(ctx context.Context, urgent bool, after int64, limit int) ([]Message, error) {
+	rows := `outbox WHERE NOT urgent`
+	if urgent {
+		rows = `outbox INDEXED BY outbox_urgent WHERE urgent`
+	}
 	messages, err := collect(ctx, s.read, func(rows *sql.Rows) (m Message, err error) {
 		err = rows.Scan(&m.ID, &m.Queue, &m.Bed, &m.Topic, &m.Urgent, instant{&m.Created}, &m.Payload)
 		return m, err
-	}, `SELECT id, queue, bed, topic, urgent, created_ms, payload FROM outbox
-		WHERE id > ? AND urgent = ? ORDER BY id LIMIT ?`, after, urgent, limit)
+	}, `SELECT id, queue, bed, topic, urgent, created_ms, payload FROM `+rows+` AND id > ? ORDER BY id LIMIT ?`, after, limit)
 	return messages, fail("read outbox", err)
 }
 
-// OutboxLen counts the messages that are not urgent and have an ID above after.
+// countedMessages is as many as OutboxLen reads: under a day's of one bed, and 3 MB.
+// A month without a broker leaves 100 MB for each bed, and alarms wait while a store is opened.
+const countedMessages = 5000
+
+// OutboxLen counts the messages that are not urgent and have an ID above after. Beyond
+// some thousands it goes by their IDs, and so takes in the urgent ones sent in between.
 func (s *Store) OutboxLen(ctx context.Context, after int64) (n int, err error) {
-	err = s.read.QueryRowContext(ctx, `SELECT count(*) FROM outbox WHERE id > ? AND NOT urgent`, after).Scan(&n)
+	err = s.read.QueryRowContext(ctx, `SELECT count(*) + iif(count(*) < ?2, 0, (SELECT max(id) FROM outbox) - max(id))
+		FROM (SELECT id FROM outbox WHERE id > ?1 AND NOT urgent ORDER BY id LIMIT ?2)`, after, countedMessages).Scan(&n)
 	return n, fail("count outbox", err)
 }

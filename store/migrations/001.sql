@@ -87,6 +87,7 @@ CREATE TABLE outbox (
     run_s      INTEGER NOT NULL,
     payload    TEXT NOT NULL
 );
+CREATE INDEX outbox_urgent ON outbox (id) WHERE urgent;
 
 CREATE TABLE notes (
     bed   TEXT NOT NULL, -- empty for the gateway's own

@@ -103,4 +103,5 @@ INSERT INTO clock VALUES(0);
 DELETE FROM sqlite_sequence;
 INSERT INTO sqlite_sequence VALUES('outbox',1);
 CREATE INDEX epochs_by_time ON epochs (bed, start_ms);
+CREATE INDEX outbox_urgent ON outbox (id) WHERE urgent;
 COMMIT;
