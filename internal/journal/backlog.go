@@ -42,7 +42,7 @@ type backlog struct {
 	size    int
 	bare    int   // so many of the first items are known to have no waveforms
 	taken   int   // items that are being written
-	dropped int64 // items
+	dropped int64 // items, until that has been logged
 }
 
 func (b *backlog) push(it item) {

@@ -36,14 +36,17 @@ func (w *writer) commit(ctx context.Context) error {
 	if b == nil {
 		return nil
 	}
-	// A commit under way is finished, not rolled back: Close has its own limit.
-	err := w.store.Update(context.WithoutCancel(ctx), func(tx *store.Tx) {
+	err := w.store.Update(ctx, func(tx *store.Tx) {
 		b.tx = tx
 		for _, bed := range w.settle {
 			b.settle(tx.Unsettled(bed))
 		}
 		b.write(w.file)
 	})
+
+	if err == nil {
+		w.reportDropped()
+	}
 
 	w.mu.Lock()
 	defer w.mu.Unlock()
@@ -58,6 +61,16 @@ func (w *writer) commit(ctx context.Context) error {
 		w.commitWithin(0)
 	}
 	return nil
+}
+
+func (w *writer) reportDropped() {
+	w.mu.Lock()
+	lost := w.backlog.dropped
+	w.backlog.dropped = 0
+	w.mu.Unlock()
+	if lost > 0 {
+		w.opts.Log.Error("memory could not hold all the epochs and events that waited for the store", "lost", lost)
+	}
 }
 
 // takeBatch returns what is to be written, or nil if nothing is due.

@@ -19,7 +19,6 @@ const (
 type Health struct {
 	Problem string // what is wrong, in words for an alert; empty while all is well
 	Backlog int    // epochs and events that wait in memory
-	Dropped int64  // epochs and events for which the backlog had no room, since the start
 }
 
 // trouble is what Health is made from.
@@ -35,10 +34,13 @@ type trouble struct {
 func (j *Journal) Health() Health {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	h := Health{Backlog: j.backlog.len(), Dropped: j.backlog.dropped}
+	h := Health{Backlog: j.backlog.len()}
 	switch t := j.trouble; {
 	case t.err != nil && !errors.Is(t.err, store.ErrBusy), !t.since.IsZero() && time.Since(t.since) >= patience:
 		h.Problem = "nothing can be stored: " + t.cause()
+		if j.backlog.dropped > 0 {
+			h.Problem += "; memory is full, and the oldest epochs are being lost"
+		}
 	case t.loss != "" && time.Since(t.lostAt) < lossNotice:
 		h.Problem = t.loss + ", and recording goes on in a new one"
 	}

@@ -12,7 +12,6 @@ import (
 	"sync"
 	"time"
 
-	"cradled/sleep"
 	"cradled/store"
 )
 
@@ -50,11 +49,12 @@ type Options struct {
 
 // Journal is safe for concurrent use.
 type Journal struct {
-	opts    Options
-	gateway string
-	wake    chan struct{} // the writer has a new deadline
-	stop    context.CancelFunc
-	stopped chan struct{}
+	opts     Options
+	gateway  string
+	wake     chan struct{} // the writer has a new deadline
+	stop     context.CancelFunc
+	stopped  chan struct{}
+	panicked sync.Once
 
 	fileMu sync.RWMutex
 	store  *store.Store // nil while none can be opened; set by the writer alone
@@ -162,41 +162,3 @@ func signal(c chan struct{}) {
 
 // Gateway returns the id that was generated when the data folder was first used.
 func (j *Journal) Gateway() string { return j.gateway }
-
-// Epochs is store.Store.Epochs on the current file. Like the other queries, it
-// does not see the backlog.
-func (j *Journal) Epochs(ctx context.Context, bed string, from, to time.Time) ([]sleep.Epoch, error) {
-	return query(j, func(s *store.Store) ([]sleep.Epoch, error) { return s.Epochs(ctx, bed, from, to) })
-}
-
-// Events is store.Store.Events on the current file.
-func (j *Journal) Events(ctx context.Context, bed string, from, to time.Time) ([]sleep.Event, error) {
-	return query(j, func(s *store.Store) ([]sleep.Event, error) { return s.Events(ctx, bed, from, to) })
-}
-
-// Alerts is store.Store.Alerts on the current file.
-func (j *Journal) Alerts(ctx context.Context, bed string, from, to time.Time) ([]sleep.Alert, error) {
-	return query(j, func(s *store.Store) ([]sleep.Alert, error) { return s.Alerts(ctx, bed, from, to) })
-}
-
-// Beds is store.Store.Beds on the current file.
-func (j *Journal) Beds(ctx context.Context) ([]store.Bed, error) {
-	return query(j, func(s *store.Store) ([]store.Bed, error) { return s.Beds(ctx) })
-}
-
-// query reads from the current file, and tells the writer of any damage it meets.
-func query[T any](j *Journal, read func(*store.Store) ([]T, error)) ([]T, error) {
-	j.fileMu.RLock()
-	defer j.fileMu.RUnlock()
-	if j.store == nil {
-		return nil, errors.New("read store: it cannot be opened at present")
-	}
-	rows, err := read(j.store)
-	if errors.Is(err, store.ErrCorrupt) {
-		j.mu.Lock()
-		defer j.mu.Unlock()
-		j.trouble.damage = err
-		j.commitWithin(0)
-	}
-	return rows, err
-}

@@ -85,13 +85,22 @@ func wantSeqs(tb testing.TB, epochs []sleep.Epoch, first, last int64) {
 	}
 }
 
+// next waits for a queue's first message.
+func next(q *Queue) store.Message {
+	for {
+		if m, ok := q.First(); ok {
+			return m
+		}
+		<-q.Ready()
+	}
+}
+
 // deliver takes n messages, and describes each as "epoch 3" or "alert a1".
 func deliver(tb testing.TB, q *Queue, n int) []string {
 	tb.Helper()
 	var got []string
 	for range n {
-		m, err := q.Next(tb.Context())
-		check(tb, err)
+		m := next(q)
 		var body struct {
 			ID  string
 			Seq json.Number
@@ -119,8 +128,7 @@ func TestMessageEqualsRow(t *testing.T) {
 	j.Epoch(e, nil, Waveforms{})
 	row := stored(t, j, "cot1")[0]
 
-	m, err := j.Queue(MQTT).Next(t.Context())
-	check(t, err)
+	m := next(j.Queue(MQTT))
 	if want, _ := json.Marshal(row); string(m.Payload) != string(want) || row.Seq != 1 {
 		t.Errorf("message %s\nrow     %s", m.Payload, want)
 	}

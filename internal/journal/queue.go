@@ -1,7 +1,6 @@
 package journal
 
 import (
-	"context"
 	"slices"
 	"time"
 
@@ -61,22 +60,7 @@ func (j *Journal) newEntry(m store.Message, at row) *entry {
 	return &entry{Message: m, row: at, added: time.Now()}
 }
 
-// Next waits for a message and returns the first: the oldest alert, else the oldest
-// epoch. The message stays in the queue until Done. The only error is the context's.
-func (q *Queue) Next(ctx context.Context) (store.Message, error) {
-	for ctx.Err() == nil {
-		if m, ok := q.First(); ok {
-			return m, nil
-		}
-		select {
-		case <-q.ready:
-		case <-ctx.Done():
-		}
-	}
-	return store.Message{}, ctx.Err()
-}
-
-// First is Next without the wait.
+// First returns the oldest alert, else the oldest epoch. It stays in the queue until Done.
 func (q *Queue) First() (m store.Message, ok bool) {
 	q.j.mu.Lock()
 	defer q.j.mu.Unlock()
@@ -88,7 +72,7 @@ func (q *Queue) First() (m store.Message, ok bool) {
 	return store.Message{}, false
 }
 
-// Ready has a value once messages have arrived, for a consumer that also waits for other things.
+// Ready has a value once messages have arrived.
 func (q *Queue) Ready() <-chan struct{} { return q.ready }
 
 // Alerts returns all the alerts that wait, oldest first, for a consumer with an order of its own.

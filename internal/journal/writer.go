@@ -50,7 +50,7 @@ func (w *writer) run(ctx context.Context) {
 	for ctx.Err() == nil {
 		wait := time.Until(w.nextTurn())
 		if wait <= 0 {
-			if err := w.turn(ctx); ctx.Err() == nil {
+			if err := w.guard(func() error { return w.turn(ctx) }); ctx.Err() == nil {
 				w.report(err)
 			}
 			continue
