@@ -153,3 +153,21 @@ func TestScenario04DiscoveryIsSentAgain(t *testing.T) {
 		t.Errorf("the state followed %q", all[len(all)-2].Topic)
 	}
 }
+
+func TestAMessageThatCausesAPanicIsSkipped(t *testing.T) {
+	url, received := embedded(t), make(chan string, 1)
+	link, err := NewLink(LinkOptions{Config: settings(url), ClientID: "ward", Receive: func(m Message) { received <- string(m.Payload[3:]) }})
+	check(t, err)
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	link.Run(ctx, func(_ context.Context, c *Conn) error {
+		defer stop()
+		check(t, c.Subscribe("t"))
+		check(t, c.Publish(Message{Topic: "t", Payload: []byte("a"), QoS: 1}))
+		check(t, c.Publish(Message{Topic: "t", Payload: []byte("abcd"), QoS: 1}))
+		if got := <-received; got != "d" {
+			t.Errorf("received %q", got)
+		}
+		return nil
+	})
+}

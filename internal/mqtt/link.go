@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"log/slog"
 	mathrand "math/rand/v2"
+	"runtime/debug"
 	"sync"
 	"time"
 
@@ -42,9 +43,8 @@ type LinkOptions struct {
 // Status is the state of a link.
 type Status struct {
 	Connected bool
-	Since     time.Time // when Connected last changed
-	Error     string    // why it is not connected, or what is amiss though it is; free of secrets
-	Backlog   int       // the messages that a Publisher has yet to deliver
+	Error     string // why it is not connected, or what is amiss though it is; free of secrets
+	Backlog   int    // the messages that a Publisher has yet to deliver
 }
 
 // Link keeps up a connection to a broker.
@@ -56,7 +56,7 @@ type Link struct {
 	status Status
 }
 
-// NewLink checks the broker's address and the certificate files. It does not connect.
+// NewLink checks the certificate files. It does not connect.
 func NewLink(opts LinkOptions) (*Link, error) {
 	e, err := newEndpoint(opts.Config)
 	if err != nil {
@@ -65,7 +65,26 @@ func NewLink(opts LinkOptions) (*Link, error) {
 	if opts.Log == nil {
 		opts.Log = slog.New(slog.DiscardHandler)
 	}
-	return &Link{opts: opts, endpoint: e, status: Status{Since: time.Now(), Error: "not yet connected"}}, nil
+	if opts.Receive != nil {
+		opts.Receive = guarded(opts.Receive, opts.Log)
+	}
+	return &Link{opts: opts, endpoint: e, status: Status{Error: "not yet connected"}}, nil
+}
+
+// guarded skips a message that makes receive panic. That happens on a goroutine of
+// the library's, and would stop the daemon. Only the first is logged.
+func guarded(receive func(Message), log *slog.Logger) func(Message) {
+	var logged sync.Once
+	return func(m Message) {
+		defer func() {
+			if cause := recover(); cause != nil {
+				logged.Do(func() {
+					log.Error("a message from the broker met a bug", "error", cause, "stack", string(debug.Stack()))
+				})
+			}
+		}()
+		receive(m)
+	}
 }
 
 // Run connects, and reconnects for ever, and calls session once for each connection.
@@ -156,9 +175,6 @@ func (l *Link) Status() Status {
 func (l *Link) setStatus(connected bool, problem string) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if connected != l.status.Connected {
-		l.status.Since = time.Now()
-	}
 	l.status.Connected, l.status.Error = connected, problem
 }
 
