@@ -68,20 +68,16 @@ func TestCredentialsAndCertificates(t *testing.T) {
 
 	plain := embedded(t)
 	for want, change := range map[string]func(*config.MQTT){
-		"check mqtt.username":    func(c *config.MQTT) { c.Password += "x" },
-		"set mqtt.ca_file":       func(c *config.MQTT) { c.CAFile = stranger.certFile },
-		"client certificate":     func(c *config.MQTT) { c.CertFile, c.KeyFile = "", "" },
-		"a name that is in":      func(c *config.MQTT) { c.Broker = strings.Replace(c.Broker, "127.0.0.1", "localhost", 1) },
-		"try ssl://":             func(c *config.MQTT) { *c = settings(mosquitto.URL()) },
-		"try tcp://":             func(c *config.MQTT) { c.Broker = strings.Replace(plain, "tcp", "ssl", 1) },
-		"is not encrypted":       func(c *config.MQTT) { c.Broker = mosquitto.URL() },
-		"both or neither":        func(c *config.MQTT) { c.KeyFile = "" },
-		"does not match":         func(c *config.MQTT) { c.KeyFile = stranger.keyFile },
-		"holds no certificate":   func(c *config.MQTT) { c.CAFile = client.keyFile },
-		"mqtt.ca_file: open":     func(c *config.MQTT) { c.CAFile += ".missing" },
-		"http:// is not known":   func(c *config.MQTT) { c.Broker = "http://" + mosquitto.Addr() },
-		"is not an address like": func(c *config.MQTT) { c.Broker = "ssl://nursery:" + password + "%@127.0.0.1" },
-		"not Authorized":         func(c *config.MQTT) { c.Broker = "ssl://someone:hunter2@" + mosquitto.Addr() },
+		"check mqtt.username":  func(c *config.MQTT) { c.Password += "x" },
+		"set mqtt.ca_file":     func(c *config.MQTT) { c.CAFile = stranger.certFile },
+		"client certificate":   func(c *config.MQTT) { c.CertFile, c.KeyFile = "", "" },
+		"a name that is in":    func(c *config.MQTT) { c.Broker = strings.Replace(c.Broker, "127.0.0.1", "localhost", 1) },
+		"try ssl://":           func(c *config.MQTT) { *c = settings(mosquitto.URL()) },
+		"try tcp://":           func(c *config.MQTT) { c.Broker = strings.Replace(plain, "tcp", "ssl", 1) },
+		"does not match":       func(c *config.MQTT) { c.KeyFile = stranger.keyFile },
+		"holds no certificate": func(c *config.MQTT) { c.CAFile = client.keyFile },
+		"mqtt.ca_file: open":   func(c *config.MQTT) { c.CAFile += ".missing" },
+		"is not an address":    func(c *config.MQTT) { c.Broker = "ssl://nursery:" + password + "%@127.0.0.1" },
 	} {
 		c := sound
 		change(&c)

@@ -1,7 +1,6 @@
 package mqtt
 
 import (
-	"cmp"
 	"context"
 	"crypto/tls"
 	"crypto/x509"
@@ -11,6 +10,7 @@ import (
 	"net"
 	"net/url"
 	"os"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -23,40 +23,24 @@ import (
 // endpoint is where a broker is and how to get in.
 type endpoint struct {
 	config            config.MQTT
-	url               *url.URL // with a port
+	url               *url.URL
 	secure, websocket bool
 }
 
-// newEndpoint checks all that can be checked without the broker.
+// newEndpoint takes settings that config has checked, and tries their certificate files.
 func newEndpoint(c config.MQTT) (endpoint, error) {
-	// The URL may hold a password, so neither it nor url.Parse's error is quoted.
 	u, err := url.Parse(c.Broker)
-	if err != nil || u.Hostname() == "" {
-		return endpoint{}, errors.New(`mqtt.broker is not an address like "tcp://localhost:1883"`)
+	if err != nil { // neither is quoted, in case they hold a password
+		return endpoint{}, errors.New("mqtt.broker is not an address")
 	}
 	e := endpoint{config: c, url: u}
-	var port string
-	switch u.Scheme {
-	case "tcp", "mqtt":
-		port = "1883"
-	case "ssl", "tls", "mqtts":
-		port, e.secure = "8883", true
-	case "ws":
-		port, e.websocket = "80", true
-	case "wss":
-		port, e.secure, e.websocket = "443", true, true
-	default:
-		return endpoint{}, fmt.Errorf("mqtt.broker: %s:// is not known; use tcp://, ssl://, ws:// or wss://", u.Scheme)
-	}
-	u.Host = net.JoinHostPort(u.Hostname(), cmp.Or(u.Port(), port))
-	if !e.secure && c.CAFile+c.CertFile+c.KeyFile != "" {
-		return endpoint{}, fmt.Errorf("mqtt.broker: certificates are given, but %s:// is not encrypted; use ssl://", u.Scheme)
-	}
+	e.websocket = u.Scheme == "ws" || u.Scheme == "wss"
+	e.secure = !slices.Contains([]string{"tcp", "mqtt", "ws"}, u.Scheme)
 	_, err = e.tlsConfig()
 	return e, err
 }
 
-// String names the broker without any credentials.
+// String names the broker without a path or query, which may hold a token.
 func (e endpoint) String() string { return e.url.Scheme + "://" + e.url.Host }
 
 // tlsConfig reads the files anew, so that renewed certificates need no restart.
@@ -70,9 +54,6 @@ func (e endpoint) tlsConfig() (*tls.Config, error) {
 		if c.RootCAs = x509.NewCertPool(); !c.RootCAs.AppendCertsFromPEM(pem) {
 			return nil, fmt.Errorf("mqtt.ca_file: %s holds no certificate in PEM form", path)
 		}
-	}
-	if (e.config.CertFile == "") != (e.config.KeyFile == "") {
-		return nil, errors.New("mqtt.cert_file and mqtt.key_file: give both or neither")
 	}
 	if e.config.CertFile != "" {
 		pair, err := tls.LoadX509KeyPair(e.config.CertFile, e.config.KeyFile)
@@ -93,9 +74,7 @@ func (e endpoint) dial(ctx context.Context) (net.Conn, error) {
 	}
 	var conn net.Conn
 	if e.websocket {
-		bare := *e.url
-		bare.User = nil
-		conn, err = paho.NewWebsocket(bare.String(), tlsConfig, answerLimit, nil, nil)
+		conn, err = paho.NewWebsocket(e.url.String(), tlsConfig, answerLimit, nil, nil)
 	} else {
 		conn, err = new(net.Dialer).DialContext(ctx, "tcp", e.url.Host)
 	}
