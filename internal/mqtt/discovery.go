@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"time"
 
 	"cradled/internal/hass"
 	"cradled/internal/journal"
@@ -13,6 +14,16 @@ import (
 // announcedNote lists the discovery topics that may hold a retained message of ours,
 // one a line, so that a later run can withdraw those it no longer wants.
 const announcedNote = "announced"
+
+// withdrawalTime is how long after withdrawals discovery is sent once more. Home
+// Assistant drops the rest of a device's message on meeting an entity that it is
+// still removing, as when the mode has changed.
+const withdrawalTime = 5 * time.Second
+
+func (p *Publisher) announceAgain() {
+	p.reannounce.Store(true)
+	p.nudge()
+}
 
 func (p *Publisher) hubStatusTopic() string { return p.opts.Config.DiscoveryPrefix + "/status" }
 

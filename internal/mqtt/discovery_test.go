@@ -213,3 +213,16 @@ func TestWhatIsNoLongerWantedIsWithdrawnAfterARestart(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestDiscoveryIsRepeatedOnceTheHubHasDoneWithWithdrawals(t *testing.T) {
+	t.Parallel()
+	c, dir := settings(embedded(t)), t.TempDir()
+	hub := testkit.Subscribe(t, c.Broker, "homeassistant/#")
+	c.Discovery = "component"
+	g := start(t, dir, c)
+	hub.Wait("", 1)
+	g.stop()
+	c.Discovery = "device"
+	start(t, dir, c)
+	hub.Wait(deviceTopic, 2)
+}

@@ -50,11 +50,11 @@ type Publisher struct {
 	refusals  int // connections in a row that broke during an announcement
 
 	wake chan struct{}
-	// What the broker has told Receive, for the session to act on.
-	hubBorn, shownOffline, heardOnline atomic.Bool
+	// What other goroutines have learned, for the session to act on.
+	reannounce, shownOffline, heardOnline atomic.Bool
 }
 
-// New checks the broker's address and the certificate files. It does not connect.
+// New checks the certificate files. It does not connect.
 func New(opts Options) (*Publisher, error) {
 	if opts.Log == nil {
 		opts.Log = slog.New(slog.DiscardHandler)
@@ -98,8 +98,11 @@ func (p *Publisher) session(ctx context.Context, c *Conn) error {
 	if p.mayAnnounce() {
 		todo = p.announcement()
 	}
+	if len(todo) > len(p.discovery) {
+		defer time.AfterFunc(withdrawalTime, p.announceAgain).Stop()
+	}
 	for ctx.Err() == nil {
-		if p.hubBorn.Swap(false) {
+		if p.reannounce.Swap(false) {
 			todo = p.announcement()
 		}
 		sent, err := p.sendOne(c, &todo)

@@ -23,8 +23,7 @@ func (p *Publisher) receive(m Message) {
 		p.nudge()
 	case p.hubStatusTopic():
 		if string(m.Payload) == Online {
-			p.hubBorn.Store(true)
-			p.nudge()
+			p.announceAgain()
 		}
 	}
 	for _, bed := range p.opts.Beds {
