@@ -88,6 +88,7 @@ func (ns Needs) gives(input features.Input) bool {
 
 // MetIn reports whether a model with these needs can stage w. What a movement
 // spoils is not a missing signal: the model was trained on such epochs.
+// While presence is unknown, it takes a heartbeat to show that there is somebody to stage.
 func (ns Needs) MetIn(w *preprocess.Window) bool {
 	moved := w.Movement > 0
 	usable := func(q sleep.Quality) bool {
@@ -96,7 +97,7 @@ func (ns Needs) MetIn(w *preprocess.Window) bool {
 	for _, need := range ns {
 		met := usable(w.Quality.ECG) && (w.HeartRate != nil || moved)
 		if need == needMattress || need == needBreathing {
-			met = usable(w.Quality.Mattress) && w.Presence == sleep.Present
+			met = usable(w.Quality.Mattress) && (w.Presence == sleep.Present || w.HeartRate != nil)
 		}
 		if !met {
 			return false

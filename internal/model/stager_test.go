@@ -139,3 +139,27 @@ func TestSpectraFindTheRhythms(t *testing.T) {
 		row = row[len(b.edges):]
 	}
 }
+
+func TestWhenAMattressModelCanStage(t *testing.T) {
+	for _, c := range []struct {
+		presence  sleep.Presence
+		quality   sleep.Quality
+		movement  float64
+		heartRate *float64
+		want      bool
+	}{
+		{sleep.Present, sleep.OK, 0, nil, true},
+		{sleep.Present, sleep.Clipped, 20, nil, true},
+		{sleep.Present, sleep.Clipped, 0, nil, false},
+		{sleep.Present, sleep.Lost, math.NaN(), new(130.0), false},
+		{sleep.PresenceUnknown, sleep.OK, 20, new(130.0), true},
+		{sleep.PresenceUnknown, sleep.OK, 0, nil, false},
+		{sleep.Absent, sleep.OK, 0, new(130.0), false},
+	} {
+		w := &preprocess.Window{Movement: c.movement}
+		w.Presence, w.Quality.Mattress, w.HeartRate = c.presence, c.quality, c.heartRate
+		if got := (Needs{needMattress}).MetIn(w); got != c.want {
+			t.Errorf("%+v: got %v", c, got)
+		}
+	}
+}
