@@ -80,7 +80,7 @@ func (b *body) step(now int64) {
 	e := presence.Evidence{Now: float64(now), Usable: b.quality == sleep.OK, HeartRate: heartRate}
 	e.Found = e.Usable && b.search(now)
 	e.Breath, e.Judged = b.finder.Last()
-	e.Bout = b.movement.Bout()
+	e.Bout, e.Swing = b.movement.Bout(), b.finder.Swing()
 	b.presence.Step(e)
 	if b.presence.Presence() != sleep.Present {
 		b.finder.Forget()

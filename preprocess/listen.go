@@ -28,6 +28,9 @@ func (b *body) search(now int64) bool {
 		Occupied: b.presence.Presence() == sleep.Present, Moved: b.movement.Bout().End > last-revised, Hum: b.hum,
 		Recent: b.presence.Pause() < defaultPauseLimit, Noise: b.noise(), Heart: b.recoil.rate() / 60,
 	}
+	if !hint.Occupied {
+		hint.Moved = float64(now)-b.movement.Bout().End < keptSeconds
+	}
 	if float64(now)-b.foldedAt < rhythm.Longest/rhythm.Rate {
 		hint.Folded = b.folded
 	}

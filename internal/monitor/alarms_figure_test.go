@@ -197,7 +197,7 @@ func BenchmarkFigureAlarmsFalseInSevenDays(b *testing.B) {
 // heartbeat alone. This measures how faint that may be; it has no target.
 func BenchmarkFigureAlarmsPauseAfterHandling(b *testing.B) {
 	const trials = 40
-	for _, recoil := range []float64{0.1, 0.2, 0.3, 0.5} {
+	for _, recoil := range []float64{0.05, 0.1, 0.15, 0.2} {
 		for name, signals := range map[string][]sleep.Signal{"ecg": nil, "no-ecg": {sleep.Mattress}} {
 			b.Run(fmt.Sprintf("recoil=%g/%s", recoil, name), func(b *testing.B) {
 				for b.Loop() {

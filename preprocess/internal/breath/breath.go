@@ -69,6 +69,9 @@ func NewFinder(trace *rhythm.Trace, analyser *rhythm.Analyser, delay float64) *F
 // Known reports whether breathing has been found since the start or the last Forget.
 func (f *Finder) Known() bool { return f.swing > 0 }
 
+// Swing returns the size of the recent breaths, or 0.
+func (f *Finder) Swing() float64 { return f.swing }
+
 // Forget drops what is known of the breathing, because the infant has gone.
 func (f *Finder) Forget() {
 	if f.Known() {

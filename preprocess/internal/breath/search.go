@@ -24,6 +24,10 @@ const (
 // Hum leaves up to humLeft of its range behind, and a harmonic may have up to humFolded.
 const humLeft, humFolded = 0.003, 0.2
 
+// A harmonic that folds to under humSlowHz wanders with the grid, and up to humSlow
+// of the hum's range can stay behind there.
+const humSlowHz, humSlow = 0.35, 0.04
+
 // How far breathing may change and still be found again, as multiples of the usual.
 const (
 	weakest, weakestMoved = 0.12, 0.03
@@ -34,7 +38,7 @@ const (
 // Hint says what is known of the bed when breathing is searched for.
 type Hint struct {
 	Occupied bool    // somebody is known to be there
-	Moved    bool    // and has moved since the last breath
+	Moved    bool    // there has been a movement since the last breath, or lately in an empty cot
 	Heart    float64 // Hz of the beats that are being found in the signal, or NaN
 	Recent   bool    // the pause is still short, so that breathing is likelier than not
 	Noise    float64 // the RMS of the sensor's own noise in the cardiac band
@@ -99,7 +103,7 @@ func (f *Finder) believable(s rhythm.Stretch, w rhythm.Wave, hint Hint) bool {
 		return false
 	case w.Swing < humFolded*hint.Hum && math.Abs(w.Hz-hint.Folded) < 0.1:
 		return false
-	case !hint.Occupied && w.Swing < weakestMoved*f.former:
+	case !hint.Occupied && !f.couldArrive(w, hint):
 		return false
 	case f.Known() && hint.Recent:
 		clarity *= 0.4
@@ -109,6 +113,18 @@ func (f *Finder) believable(s rhythm.Stretch, w rhythm.Wave, hint Hint) bool {
 		return true // noise does not feign both at once
 	}
 	return w.Clarity > clarity || f.smooth(s, w) || f.dim(s, w, hint)
+}
+
+// couldArrive reports whether w is large enough to be the first sign of somebody in
+// the cot. Nobody is put back without a movement.
+func (f *Finder) couldArrive(w rhythm.Wave, hint Hint) bool {
+	if w.Hz < humSlowHz && w.Swing < humSlow*hint.Hum {
+		return false
+	}
+	if hint.Moved {
+		return w.Swing > weakestMoved*f.former
+	}
+	return w.Swing > share*f.former
 }
 
 // smooth reports whether w is breathing that is too irregular for a clear spectral

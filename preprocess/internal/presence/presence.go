@@ -49,6 +49,7 @@ type Evidence struct {
 	// breath ended, and Judged the time up to which there has been no other.
 	Found          bool
 	Breath, Judged float64
+	Swing          float64 // the size of the recent breaths
 	Bout           movement.Bout
 	HeartRate      float64 // a minute, from another channel; NaN without one
 }

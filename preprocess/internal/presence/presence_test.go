@@ -81,6 +81,21 @@ func TestWhatCountsAsARemoval(t *testing.T) {
 	}
 }
 
+func TestAWeakenedSignalCannotShowARemoval(t *testing.T) {
+	for level, want := range map[float64]sleep.Presence{3: sleep.Present, 30: sleep.Absent} {
+		b := newBed(Floor{})
+		b.e.Swing = 100
+		b.breathe(300, Cardiac{Level: level, Noise: 1, Pulse: 60})
+		b.move(6, 10)
+		b.e.Swing = 20
+		b.breathe(8, silent)
+		b.move(6, 10)
+		if b.rest(19, silent); b.Presence() != want {
+			t.Errorf("with a heartbeat of %v before: %s", level, b.Presence())
+		}
+	}
+}
+
 func TestOnlyARealMovementEndsAnOldPause(t *testing.T) {
 	b := newBed(Floor{})
 	b.breathe(30, beating)

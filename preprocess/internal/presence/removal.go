@@ -39,6 +39,9 @@ const (
 	collapsed  = 0.25
 )
 
+// Breaths are weakened under this share of their size over the last usualLooks at the cardiac band.
+const weakened, usualLooks = 0.35, 30
+
 // Cardiac describes the cardiac band over some still seconds.
 type Cardiac struct {
 	Level float64 // RMS
@@ -102,10 +105,13 @@ type removal struct {
 	occupied float64 // the cardiac band's usual level with the infant there
 	beats    bool    // and it is mostly heartbeat
 	floor    Floor
+
+	swing, usualSwing float64 // of the breaths: now, and over some minutes
+	recoil            float64 // the heartbeat's usual RMS in the cardiac band, over that time too
 }
 
 func (r *removal) note(e Evidence) {
-	r.breath = e.Breath
+	r.breath, r.swing = e.Breath, e.Swing
 	if e.Bout.Seconds >= handlingSeconds && e.Bout.Size >= handlingSize {
 		r.handled = e.Bout.End
 	}
@@ -121,6 +127,19 @@ func (r *removal) learnOccupied(c Cardiac) {
 	}
 	r.occupied *= math.Pow(c.Level/r.occupied, 0.15)
 	r.beats = c.Pulse > CertainPulse
+
+	recoil := math.Sqrt(max(0, c.Level*c.Level-c.Noise*c.Noise))
+	if r.usualSwing == 0 {
+		r.usualSwing, r.recoil = r.swing, recoil
+	}
+	r.usualSwing += (r.swing - r.usualSwing) / usualLooks
+	r.recoil += (recoil - r.recoil) / usualLooks
+}
+
+// blind reports whether a new posture has lately weakened the signal so far that
+// the heartbeat would be lost in the noise. To find none then shows nothing.
+func (r *removal) blind(c Cardiac) bool {
+	return r.swing > 0 && r.swing < weakened*r.usualSwing && r.recoil*r.swing/r.usualSwing < 1.5*c.Noise
 }
 
 // due reports whether it is time for the present pause's one verdict.
@@ -139,7 +158,7 @@ func (r *removal) due(pause, limit float64) bool {
 // empty reports whether c is the cardiac band of an empty cot, in a pause that began at quiet.
 func (r *removal) empty(c Cardiac, quiet float64) bool {
 	switch {
-	case quiet-r.handled > doubtful || c.clear():
+	case quiet-r.handled > doubtful || c.clear() || r.blind(c):
 		return false
 	case c.Level < collapsed*r.occupied:
 		return true
