@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"time"
 
 	"cradled/store"
@@ -33,8 +34,11 @@ func (c *backupCmd) Run(ctx context.Context, e *env) error {
 	}
 	defer s.Close()
 	out := c.Out
-	if info, err := os.Stat(out); err == nil && info.IsDir() {
+	if info, err := os.Stat(out); err == nil && info.IsDir() || strings.HasSuffix(out, "/") {
 		out = filepath.Join(out, "cradled-"+time.Now().UTC().Format("20060102T150405Z")+".db")
+	}
+	if _, err := os.Stat(filepath.Dir(out)); errors.Is(err, fs.ErrNotExist) {
+		return fmt.Errorf("there is no folder %s; make it, or mount the disk", filepath.Dir(out))
 	}
 	if err := s.Backup(ctx, out); errors.Is(err, fs.ErrExist) {
 		return fmt.Errorf("%w; remove it, or give --out another name or a folder", err)

@@ -56,7 +56,8 @@ func TestBackupAndForget(t *testing.T) {
 	}
 	copied := want(exitOK, usb, "backup", "--out", usb)
 	want(exitFailure, "already exists", "backup", "--out", copied)
-	want(exitFailure, "no such file or directory", "backup", "--out", filepath.Join(usb, "missing", "copy.db"))
+	want(exitFailure, "there is no folder", "backup", "--out", filepath.Join(usb, "missing", "copy.db"))
+	want(exitFailure, "there is no folder", "backup", "--out", usb+"/missing/")
 	want(exitFailure, "nothing was erased", "forget", "--bed", "cot1")
 
 	if err := daemon.Close(); err != nil {
