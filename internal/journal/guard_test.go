@@ -78,6 +78,7 @@ func TestEpochsThatMemoryCannotHoldAreReported(t *testing.T) {
 	j.mu.Lock()
 	j.backlog.limit = 10 * itemBytes
 	j.mu.Unlock()
+	waitProblem(t, j, "not a directory")
 	for n := range 13 {
 		if losing := strings.Contains(j.Health().Problem, "being lost"); losing != (n > 10) {
 			t.Errorf("with %d epochs: %+v", n, j.Health())

@@ -10,6 +10,8 @@ import (
 const (
 	// patience is how long the store may be locked or slow before that is a problem.
 	patience = 15 * time.Second
+	// grace is the same for any other failure. Opening the store afresh mends many at once.
+	grace = time.Second
 	// lossNotice is how long a lost file remains a problem after a new one has taken
 	// its place: long enough for the alert to be seen.
 	lossNotice = 10 * time.Minute
@@ -35,8 +37,12 @@ func (j *Journal) Health() Health {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	h := Health{Backlog: j.backlog.len()}
-	switch t := j.trouble; {
-	case t.err != nil && !errors.Is(t.err, store.ErrBusy), !t.since.IsZero() && time.Since(t.since) >= patience:
+	t, allowed := j.trouble, patience
+	if t.err != nil && !errors.Is(t.err, store.ErrBusy) {
+		allowed = grace
+	}
+	switch {
+	case !t.since.IsZero() && time.Since(t.since) >= allowed:
 		h.Problem = "nothing can be stored: " + t.cause()
 		if j.backlog.dropped > 0 {
 			h.Problem += "; memory is full, and the oldest epochs are being lost"

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"cradled/store"
@@ -90,4 +91,21 @@ func TestLateFolderWithADamagedStoreRepeatsNoSeq(t *testing.T) {
 	if j = open(t, opts); j.Gateway() != gateway {
 		t.Errorf("the gateway %s has become %s", gateway, j.Gateway())
 	}
+}
+
+// An alert keeps the words that it was raised with.
+func TestAFailureThatReopeningMendsIsNotCalledLasting(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		opts := options(t.TempDir())
+		j := open(t, opts)
+		check(t, j.Flush(t.Context()))
+		check(t, os.Remove(filepath.Join(opts.Dir, store.FileName)))
+		record(j, "cot1", 0, 1)
+		for j.Health().Problem == "" {
+			time.Sleep(gather)
+		}
+		if problem := j.Health().Problem; !strings.Contains(problem, "recording goes on") {
+			t.Errorf("the first problem is %q", problem)
+		}
+	})
 }
