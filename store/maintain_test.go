@@ -42,7 +42,7 @@ func TestBackupIsConsistentWhileWritingGoesOn(t *testing.T) {
 		}
 		var mode string
 		check(t, restored.read.QueryRow(`SELECT journal_mode || page_size FROM pragma_journal_mode, pragma_page_size`).Scan(&mode))
-		if mode != "wal512" {
+		if mode != "wal1024" {
 			t.Errorf("restored with journal mode and page size %q", mode)
 		}
 	}

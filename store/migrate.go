@@ -10,9 +10,10 @@ import (
 const applicationID = 0x6372646c
 
 // newFilePragmas can only be set before the first table. Both spare the card. A commit
-// writes a dozen pages for a few bytes in each, so they are as small as they come; and
-// auto_vacuum, with its map of pages, would add 40% to the writes after a year of reuse.
-const newFilePragmas = `PRAGMA page_size = 512; PRAGMA auto_vacuum = NONE;`
+// writes a dozen pages for a few bytes in each, so they are small; at 512 bytes, though,
+// the room of expired waveforms ends up scattered over more of the disk's blocks.
+// auto_vacuum would add its map of pages to every commit.
+const newFilePragmas = `PRAGMA page_size = 1024; PRAGMA auto_vacuum = NONE;`
 
 //go:embed migrations/*.sql
 var migrationFiles embed.FS

@@ -36,7 +36,7 @@ const (
 	readerPragmas = `PRAGMA busy_timeout = 5000; PRAGMA cache_size = -256;`
 	writerPragmas = `PRAGMA busy_timeout = 1000; PRAGMA cache_size = -512;
 		PRAGMA synchronous = FULL; PRAGMA foreign_keys = ON; PRAGMA secure_delete = FAST;
-		PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 4194304;`
+		PRAGMA wal_autocheckpoint = 7000; PRAGMA journal_size_limit = 8388608;`
 )
 
 // Store is an open database. Its methods may be called concurrently.

@@ -243,7 +243,7 @@ func TestTheShellReadsWhileItIsOpen(t *testing.T) {
 	update(t, s, func(tx *Tx) { tx.PutEpoch(Record{Epoch: epoch("cot1", 1)}) })
 	out, err := exec.Command(shell, s.path, "SELECT bed, seq, start_ms, presence, stage, heart_rate, breathing_rate FROM epochs",
 		"PRAGMA journal_mode", "PRAGMA page_size").CombinedOutput()
-	if want := "cot1|1|1797802230000|present|quiet|128.4|\nwal\n512\n"; err != nil || string(out) != want {
+	if want := "cot1|1|1797802230000|present|quiet|128.4|\nwal\n1024\n"; err != nil || string(out) != want {
 		t.Errorf("the shell said %q, %v; want %q", out, err, want)
 	}
 	for _, suffix := range []string{"", "-wal", "-shm"} {

@@ -25,7 +25,7 @@ func noise() Waveform {
 	return PackWaveform(200, samples)
 }
 
-func TestWaveformKeepsTenBitsInAnyUnit(t *testing.T) {
+func TestWaveformKeepsNineBitsInAnyUnit(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		gain := math.Pow(10, rapid.Float64Range(-12, 12).Draw(t, "decades"))
 		offset := gain * rapid.Float64Range(-1e6, 1e6).Draw(t, "offset")
@@ -66,7 +66,7 @@ func TestLostSignalTakesLittleRoom(t *testing.T) {
 	for i := range lost {
 		lost[i] = math.NaN()
 	}
-	if n := len(PackWaveform(200, lost)); n > 1600 {
+	if n := len(PackWaveform(200, lost)); n > 200 {
 		t.Errorf("%d bytes", n)
 	}
 }
@@ -111,4 +111,22 @@ func FuzzUnpack(f *testing.F) {
 			t.Errorf("%d samples", len(samples))
 		}
 	})
+}
+
+func TestRoundingAddsLittleToNoise(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 0))
+	samples := make([]float64, 6000)
+	for i := range samples {
+		samples[i] = rng.NormFloat64()
+	}
+	samples[0] = 1000 // so that the range does not set the step
+	_, got, err := PackWaveform(200, samples).Unpack()
+	check(t, err)
+	var power float64
+	for i, x := range samples {
+		power += (got[i] - x) * (got[i] - x) / float64(len(samples))
+	}
+	if power > 0.006 {
+		t.Errorf("rounding adds %.2f%% to the power", 100*power)
+	}
 }

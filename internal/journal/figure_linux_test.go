@@ -47,11 +47,11 @@ func simulatedHour() []Waveforms {
 
 // BenchmarkFigureBytesWrittenPerDay records one bed as the daemon does: a commit for
 // each epoch, and every message delivered. Writes grow as the room of expired waveforms
-// is used again and again, so here they expire after 6 h, and the last of five days
-// stands for the ninth month at the default of 14 days.
+// is used again and again, so here they expire after 6 h, and the last of seven days
+// stands for the end of a year at the default of 14 days.
 func BenchmarkFigureBytesWrittenPerDay(b *testing.B) {
 	const (
-		days, epochsPerDay = 5, 2880
+		days, epochsPerDay = 7, 2880
 		waveformsKept      = 720
 		targetMB           = 150
 	)
@@ -63,11 +63,18 @@ func BenchmarkFigureBytesWrittenPerDay(b *testing.B) {
 		// Expiry goes by time in use, which cannot be hurried; this connection stands in.
 		db, err := sql.Open("sqlite3", filepath.Join(opts.Dir, store.FileName))
 		check(b, err)
+		// SQLite never syncs the index of its log, but Linux writes dirty pages out after
+		// 30 s, which takes in two commits. Here the days pass too fast for that.
+		index, err := os.Open(filepath.Join(opts.Dir, store.FileName+"-shm"))
+		check(b, err)
 		var mb [days]float64
 		for day := range days {
 			before := written(b)
 			for n := day * epochsPerDay; n < (day+1)*epochsPerDay; n++ {
 				recordLikeTheDaemon(b, j, n, hour[n%len(hour)])
+				if n%2 == 1 {
+					check(b, index.Sync())
+				}
 				if n == waveformsKept {
 					var size float64
 					check(b, db.QueryRow(`SELECT page_count * page_size FROM pragma_page_count, pragma_page_size`).Scan(&size))
@@ -80,10 +87,11 @@ func BenchmarkFigureBytesWrittenPerDay(b *testing.B) {
 			}
 			mb[day] = float64(written(b)-before) / 1e6
 		}
-		check(b, errors.Join(db.Close(), j.Close()))
+		check(b, errors.Join(db.Close(), j.Close(), index.Close()))
 		if mb[0] == 0 {
 			b.Skip("the temporary folder is not on a disk; set TMPDIR")
 		}
+		b.Logf("MB written on each day: %.0f", mb)
 		b.ReportMetric(mb[0], "MB-written/first-day")
 		b.ReportMetric(mb[days-1], "MB-written/last-day")
 		if slices.Max(mb[:]) > targetMB {
