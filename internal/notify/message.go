@@ -104,11 +104,10 @@ func (m message) body() string {
 	if m.Time.After(m.Since) {
 		parts = append(parts, "First raised at "+m.clock(m.Since)+".")
 	}
-	switch {
-	case m.State != sleep.Raised:
-	case m.Escalated:
+	if m.State == sleep.Raised && m.Escalated {
 		parts = append(parts, "It was not acknowledged in time.")
-	case m.Priority == sleep.High && !m.Ongoing:
+	}
+	if m.State == sleep.Raised && m.Priority == sleep.High && !m.Ongoing {
 		parts = append(parts, "Check the infant, then acknowledge the alarm.")
 	}
 	return strings.Join(parts, " ")

@@ -215,6 +215,14 @@ func TestRoute(t *testing.T) {
 	}
 }
 
+func TestLatchedAlarmSaysWhatToDoAlsoWhenEscalated(t *testing.T) {
+	m := message{Alert: raised("Over.", sleep.High), zone: time.UTC}
+	m.Ongoing, m.Escalated = false, true
+	if got, want := m.body(), "Over. It was not acknowledged in time. Check the infant, then acknowledge the alarm."; got != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
 func TestRetryAfter(t *testing.T) {
 	for value, want := range map[string]time.Duration{
 		"": 0, "soon": 0, "-5": 0, "120": 2 * time.Minute, "99999999999999": time.Hour,
