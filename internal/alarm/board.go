@@ -78,14 +78,10 @@ func (b *Board) Update(now time.Time, conditions []Condition) []sleep.Alert {
 	return changed
 }
 
-// Acknowledge answers the alert with this id, or All. It reports whether the id is open here.
-func (b *Board) Acknowledge(now time.Time, id string) (changed []sleep.Alert, found bool) {
+// Acknowledge answers the alert with this id, or All.
+func (b *Board) Acknowledge(now time.Time, id string) (changed []sleep.Alert) {
 	for _, e := range b.open {
-		if id != All && id != e.ID {
-			continue
-		}
-		found = true
-		if e.State != sleep.Raised {
+		if id != All && id != e.ID || e.State != sleep.Raised {
 			continue
 		}
 		e.State = sleep.Acknowledged
@@ -96,7 +92,7 @@ func (b *Board) Acknowledge(now time.Time, id string) (changed []sleep.Alert, fo
 		}
 	}
 	b.sweep(now)
-	return changed, found
+	return changed
 }
 
 // Open returns the open alerts, most urgent first.

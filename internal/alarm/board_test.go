@@ -47,8 +47,7 @@ func (d *desk) run(seconds int, conditions ...Condition) *desk {
 }
 
 func (d *desk) ack(id string) *desk {
-	changed, _ := d.Acknowledge(d.now, id)
-	d.sent = append(d.sent, changed...)
+	d.sent = append(d.sent, d.Acknowledge(d.now, id)...)
 	return d
 }
 
@@ -164,10 +163,8 @@ func TestRestartPutsOffNoEscalation(t *testing.T) {
 	newDesk(policy, raised(-time.Hour)).run(120, lost).want(t, "120 a1 medium raised")             // the clock was set back
 }
 
-func TestUnknownIDIsNotFound(t *testing.T) {
-	if changed, found := newDesk(usual).run(1, apnoea).Acknowledge(morning, "a2"); found || changed != nil {
-		t.Errorf("got %v, %v", changed, found)
-	}
+func TestAnotherIDAcknowledgesNothing(t *testing.T) {
+	newDesk(usual).run(1, apnoea).ack("a2").want(t, "1 a1 high raised")
 }
 
 func TestAnyDay(t *testing.T) {

@@ -62,14 +62,12 @@ func (c *Cot) second(s *preprocess.Second, conditions []alarm.Condition) {
 	}
 }
 
-// Acknowledge answers the alert with this id, or alarm.All, and reports whether it is open here.
-func (c *Cot) Acknowledge(id string) bool {
+// Acknowledge answers the alert with this id, or alarm.All.
+func (c *Cot) Acknowledge(id string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	now := time.Now()
-	changed, found := c.board.Acknowledge(now, id)
-	c.send(now, changed)
-	return found
+	c.send(now, c.board.Acknowledge(now, id))
 }
 
 // Watching reports whether the bed's signal really flows.
