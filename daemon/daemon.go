@@ -6,7 +6,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"log/slog"
 	"time"
@@ -67,7 +66,7 @@ func Run(ctx context.Context, opts Options) error {
 	}
 	j, err := journal.Open(journalOptions(cfg, log))
 	if err != nil {
-		return fmt.Errorf("open %s: %w", cfg.DataDir, err)
+		return err
 	}
 	g, err := build(cfg, opts, j, log)
 	if err != nil {
