@@ -109,6 +109,18 @@ func TestAStartOnAnEmptyCotRaisesNothing(t *testing.T) {
 	}
 }
 
+func TestAStartOnAThrashingInfantRaisesNothing(t *testing.T) {
+	for seed := range uint64(30) {
+		blocks, _ := infant(t, 150, sim.Config{Seed: seed, Signals: mattressOnly, Rate: 125},
+			sim.Incident{Kind: sim.Movement, Length: 100, Value: 0.5})
+		r := run(t, Config{}, blocks...)
+		never(t, r, "an alarm", alarming)
+		if r.at(150).BreathingRate == nil {
+			t.Errorf("seed %d: no breathing rate at the end", seed)
+		}
+	}
+}
+
 func TestAPauseAfterTheInfantIsPutBackIsNoRemoval(t *testing.T) {
 	blocks, truth := infant(t, 480, sim.Config{Signals: mattressOnly, Recoil: 0.4}, removal,
 		sim.Incident{Kind: sim.Movement, Start: 390, Length: 10, Value: 2}, sim.Incident{Kind: sim.Pause, Start: 399.5, Length: 70})

@@ -14,7 +14,10 @@ const (
 	// Turns are suspect while they stay under suspectShare of the usual swing.
 	suspectShare   = 0.75
 	suspectSeconds = 6
-	heartMargin    = 1.5
+	// Turns are taken back for this many seconds more. It is short enough that Search
+	// can undo a mistake before that becomes an alarm.
+	takenBack   = 5
+	heartMargin = 1.5
 )
 
 func (f *Finder) isHeart(s rhythm.Stretch, w rhythm.Wave) bool {
@@ -55,7 +58,7 @@ func (f *Finder) dropHeartbeats() {
 		return
 	}
 	f.heart = max(f.heart, min(heartMargin*largest, max(suspectShare*f.usual, 1.1*largest)))
-	for len(f.turns) > 0 && f.turns[len(f.turns)-1].swing < f.heart {
+	for len(f.turns) > 0 && f.turns[len(f.turns)-1].swing < f.heart && f.turns[len(f.turns)-1].at > since-takenBack {
 		f.turns = f.turns[:len(f.turns)-1]
 	}
 	f.swing = max(f.swing, f.usual)

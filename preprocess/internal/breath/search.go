@@ -32,6 +32,7 @@ const humSlowHz, humSlow = 0.35, 0.04
 const (
 	weakest, weakestMoved = 0.12, 0.03
 	slower                = 0.4
+	calmShrink            = 5 // of the cardiac band
 	faster, fasterMoved   = 1.4, 2.2
 )
 
@@ -56,7 +57,7 @@ func (f *Finder) Search(s rhythm.Stretch, hint Hint) bool {
 	if !f.believable(s, w, hint) {
 		return false
 	}
-	if !f.Known() || w.Swing > f.usual || hint.Moved {
+	if !f.Known() || w.Swing > f.usual || hint.Moved || f.calmed(s) {
 		f.usual = w.Swing
 	}
 	f.swing, f.period, f.heart = w.Swing, 1/w.Hz, min(f.heart, w.Swing/2)
@@ -72,21 +73,25 @@ func (f *Finder) Search(s rhythm.Stretch, hint Hint) bool {
 // asBefore returns w or another wave of the stretch, if one could be the same
 // infant's breathing.
 func (f *Finder) asBefore(s rhythm.Stretch, w rhythm.Wave, hint Hint) rhythm.Wave {
-	high, least := faster/f.period, weakest*f.usual
+	low, high, least := slower/f.period, faster/f.period, weakest*f.usual
 	if hint.Moved {
 		high, least = fasterMoved/f.period, weakestMoved*f.usual
+	}
+	calmed := f.calmed(s) && w.Hz > humSlowHz
+	if calmed {
+		low, least = humSlowHz, weakestMoved*f.usual
 	}
 	tooFast := w.Hz > high && (w.Swing < f.usual/2 || w.Contrast < plainContrast)
 	if tooFast && w.Contrast > plainContrast {
 		f.faint = max(f.faint, w.Swing)
 	}
-	if tooFast || w.Hz < slower/f.period {
-		w = f.strongest(s, slower/f.period, high)
+	if tooFast || w.Hz < low {
+		w = f.strongest(s, low, high)
 	}
 	switch {
 	case w.Hz*f.period > 1.15:
 		least = max(least, 2*f.faint) // that rhythm may be a heart, and have slowed
-	case w.Hz*f.period < 0.6 && !hint.Moved:
+	case w.Hz*f.period < 0.6 && !hint.Moved && !calmed:
 		least = dimShare * f.usual // breathing that slows gets deeper, so this is drift
 	}
 	if w.Swing < least {
@@ -94,6 +99,10 @@ func (f *Finder) asBefore(s rhythm.Stretch, w rhythm.Wave, hint Hint) rhythm.Wav
 	}
 	return w
 }
+
+// calmed reports whether the cardiac band has shrunk, which in a pause it does not.
+// What passed for breathing may then have been a long movement, and says little.
+func (f *Finder) calmed(s rhythm.Stretch) bool { return rhythm.RMS(s.Envelope) < f.fast/calmShrink }
 
 // believable reports whether w is more than noise, drift, a knock or hum.
 func (f *Finder) believable(s rhythm.Stretch, w rhythm.Wave, hint Hint) bool {

@@ -162,7 +162,7 @@ func (r *removal) empty(c Cardiac, quiet float64) bool {
 		return false
 	case c.Level < collapsed*r.occupied:
 		return true
-	case r.breath > r.handled+settling, r.beats && c.Level > undimmed*r.occupied:
+	case r.breath > r.handled+settling, r.beats && c.Level > max(undimmed*r.occupied, 2*c.Noise):
 		return false
 	case r.floor.Level > 0 && c.Level <= aboveFloor*r.floor.Level:
 		return true
