@@ -4,9 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime/debug"
 	"time"
 
+	"cradled/internal/supervise"
 	"cradled/sleep"
 	"cradled/store"
 )
@@ -71,12 +71,10 @@ func query[T any](ctx context.Context, j *Journal, read func(*store.Store) ([]T,
 
 // guard turns a panic on one of the journal's goroutines, which would stop the
 // alarms, into an error. Only the first is logged.
-func (j *Journal) guard(step func() error) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("a fault in cradled itself: %v", cause)
-			j.panicked.Do(func() { j.opts.Log.Error("the store met a bug", "error", err, "stack", string(debug.Stack())) })
-		}
-	}()
-	return step()
+func (j *Journal) guard(step func() error) error {
+	err := supervise.Catch(step)
+	if bug, ok := errors.AsType[*supervise.Panic](err); ok {
+		j.panicked.Do(func() { j.opts.Log.Error("the store met a bug", "error", err, "stack", string(bug.Stack)) })
+	}
+	return err
 }

@@ -7,11 +7,11 @@ import (
 	"fmt"
 	"log/slog"
 	mathrand "math/rand/v2"
-	"runtime/debug"
 	"sync"
 	"time"
 
 	"cradled/internal/config"
+	"cradled/internal/supervise"
 )
 
 const (
@@ -76,14 +76,10 @@ func NewLink(opts LinkOptions) (*Link, error) {
 func guarded(receive func(Message), log *slog.Logger) func(Message) {
 	var logged sync.Once
 	return func(m Message) {
-		defer func() {
-			if cause := recover(); cause != nil {
-				logged.Do(func() {
-					log.Error("a message from the broker met a bug", "error", cause, "stack", string(debug.Stack()))
-				})
-			}
-		}()
-		receive(m)
+		err := supervise.Catch(func() error { receive(m); return nil })
+		if bug, ok := errors.AsType[*supervise.Panic](err); ok {
+			logged.Do(func() { log.Error("a message from the broker met a bug", "error", err, "stack", string(bug.Stack)) })
+		}
 	}
 }
 
