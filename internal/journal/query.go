@@ -74,7 +74,7 @@ func query[T any](ctx context.Context, j *Journal, read func(*store.Store) ([]T,
 func (j *Journal) guard(step func() error) error {
 	err := supervise.Catch(step)
 	if bug, ok := errors.AsType[*supervise.Panic](err); ok {
-		j.panicked.Do(func() { j.opts.Log.Error("the store met a bug", "error", err, "stack", string(bug.Stack)) })
+		j.panicked.Do(func() { j.opts.Log.Error("the store met a bug", "error", err, "stack", bug.Stack) })
 	}
 	return err
 }

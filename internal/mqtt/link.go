@@ -78,7 +78,7 @@ func guarded(receive func(Message), log *slog.Logger) func(Message) {
 	return func(m Message) {
 		err := supervise.Catch(func() error { receive(m); return nil })
 		if bug, ok := errors.AsType[*supervise.Panic](err); ok {
-			logged.Do(func() { log.Error("a message from the broker met a bug", "error", err, "stack", string(bug.Stack)) })
+			logged.Do(func() { log.Error("a message from the broker met a bug", "error", err, "stack", bug.Stack) })
 		}
 	}
 }
