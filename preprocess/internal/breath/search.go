@@ -26,7 +26,7 @@ const humLeft, humFolded = 0.003, 0.2
 
 // A harmonic that folds to under humSlowHz wanders with the grid, and up to humSlow
 // of the hum's range can stay behind there.
-const humSlowHz, humSlow = 0.35, 0.04
+const humSlowHz, humSlow = 0.35, 0.07
 
 // How far breathing may change and still be found again, as multiples of the usual.
 const (
@@ -130,7 +130,7 @@ func (f *Finder) couldArrive(w rhythm.Wave, hint Hint) bool {
 	if w.Hz < humSlowHz && w.Swing < humSlow*hint.Hum {
 		return false
 	}
-	if hint.Moved {
+	if hint.Moved && w.Hz*f.period > slower {
 		return w.Swing > weakestMoved*f.former
 	}
 	return w.Swing > share*f.former

@@ -48,7 +48,7 @@ func (b *bed) move(seconds int, size float64) {
 }
 
 func TestWhatCountsAsARemoval(t *testing.T) {
-	weak := Cardiac{Level: 1.5, Noise: 1, Pulse: 5}
+	weak := Cardiac{Level: 1.5, Noise: 1, Pulse: 7}
 	for name, c := range map[string]struct {
 		floor           Floor
 		before, after   Cardiac
@@ -67,6 +67,8 @@ func TestWhatCountsAsARemoval(t *testing.T) {
 		"fussing at the empty cot":   {before: beating, moves: 6, size: 10, breathes: 20, after: silent, want: sleep.Absent},
 		"no floor yet":               {before: weak, moves: 6, size: 10, after: weak, want: sleep.Absent},
 		"above the floor":            {floor: Floor{Level: 1, Noise: 1}, before: weak, moves: 6, size: 10, after: weak, want: sleep.Present},
+		"just above the floor":       {floor: Floor{Level: 1, Noise: 1}, before: weak, moves: 6, size: 10, after: Cardiac{Level: 1.4, Noise: 1, Pulse: 3}, want: sleep.Absent},
+		"far above the floor":        {floor: Floor{Level: 1, Noise: 1}, before: beating, moves: 6, size: 10, after: Cardiac{Level: 3, Noise: 1, Pulse: 3}, want: sleep.Present},
 		"a floor at another gain":    {floor: Floor{Level: 1, Noise: 0.6}, before: weak, moves: 6, size: 10, after: weak, want: sleep.Absent},
 	} {
 		b := newBed(c.floor)

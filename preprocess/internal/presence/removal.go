@@ -33,10 +33,11 @@ const (
 
 // Shares of a level of the cardiac band.
 const (
-	aboveFloor = 1.25 // of the floor: five times the error of a level
-	undimmed   = 0.7  // of the occupied level
-	halved     = 0.5
-	collapsed  = 0.25
+	aboveFloor    = 1.25 // of the floor: five times the error of a level
+	farAboveFloor = 2
+	undimmed      = 0.7 // of the occupied level
+	halved        = 0.5
+	collapsed     = 0.25
 )
 
 // Breaths are weakened under this share of their size over the last usualLooks at the cardiac band.
@@ -167,7 +168,10 @@ func (r *removal) empty(c Cardiac, quiet float64) bool {
 	case r.floor.Level > 0 && c.Level <= aboveFloor*r.floor.Level:
 		return true
 	case r.floor.holds(c):
-		return c.Level < halved*r.occupied && !c.faint() && !c.loud()
+		// A heartbeat that lifts the band so far leaves some trace of its rhythm. Without
+		// one, a little more than the floor is a change in the noise.
+		changed := c.Level < farAboveFloor*r.floor.Level || c.Level < halved*r.occupied
+		return changed && !c.faint() && !c.loud()
 	}
 	return !c.loud()
 }
