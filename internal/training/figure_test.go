@@ -8,6 +8,7 @@ import (
 	"cradled/internal/learn"
 	"cradled/internal/model"
 	"cradled/internal/testkit"
+	"cradled/sleep"
 )
 
 func cpuSeconds(b *testing.B) float64 {
@@ -18,28 +19,45 @@ func cpuSeconds(b *testing.B) float64 {
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano()).Seconds()
 }
 
-// BenchmarkFigureLearners is "cradled train" on slpdb with each learner and the command's defaults.
-func BenchmarkFigureLearners(b *testing.B) {
+// crossValidateAdults reports the figures of "cradled train" on slpdb, and returns its kappa.
+func crossValidateAdults(b *testing.B, settings learn.Settings) (kappa Figure) {
 	manifest := testkit.Data(b, "slpdb", "manifest.csv")
+	for b.Loop() {
+		start := cpuSeconds(b)
+		r, _, err := Train(b.Context(), manifest, Options{Scheme: model.Three, Settings: settings}, Observer{})
+		if err != nil {
+			b.Fatal(err)
+		}
+		for unit, figure := range map[string]Figure{
+			"kappa": r.Kappa, "accuracy": r.Accuracy, "median-auc": r.MedianAUC, "live-kappa": r.Live.Kappa,
+			"rem-recall": r.Recall[sleep.Active], "cpu-s": Figure(cpuSeconds(b) - start),
+		} {
+			b.ReportMetric(float64(figure), unit)
+		}
+		kappa = r.Kappa
+	}
+	return kappa
+}
+
+// defaults are those of the command.
+func defaults(learner string) learn.Settings {
+	return learn.Settings{Learner: learner, Seed: 1, Relative: true, Ahead: learn.DefaultAhead}
+}
+
+func BenchmarkFigureSVMOptions(b *testing.B) {
+	b.Run("published", func(b *testing.B) { crossValidateAdults(b, learn.Settings{Learner: "svm", Seed: 1, Balanced: true}) })
+	b.Run("hmm-smoothing", func(b *testing.B) {
+		settings := defaults("svm")
+		settings.Smoothing = learn.HMM
+		crossValidateAdults(b, settings)
+	})
+}
+
+func BenchmarkFigureLearners(b *testing.B) {
+	testkit.Data(b)
 	kappas := map[string]Figure{}
 	for _, learner := range learn.Learners() {
-		b.Run(learner, func(b *testing.B) {
-			for b.Loop() {
-				start := cpuSeconds(b)
-				settings := learn.Settings{Learner: learner, Seed: 1, Relative: true, Ahead: learn.DefaultAhead}
-				r, _, err := Train(b.Context(), manifest, Options{Scheme: model.Three, Settings: settings}, Observer{})
-				if err != nil {
-					b.Fatal(err)
-				}
-				kappas[learner] = r.Kappa
-				for unit, figure := range map[string]Figure{
-					"kappa": r.Kappa, "accuracy": r.Accuracy, "median-auc": r.MedianAUC, "live-kappa": r.Live.Kappa,
-					"rem-recall": r.Recall[r.Classes[1]], "cpu-s": Figure(cpuSeconds(b) - start),
-				} {
-					b.ReportMetric(float64(figure), unit)
-				}
-			}
-		})
+		b.Run(learner, func(b *testing.B) { kappas[learner] = crossValidateAdults(b, defaults(learner)) })
 	}
 	if kappa, ran := kappas["svm"]; ran && kappa < 0.40 {
 		b.Errorf("the SVM's kappa is %v, want at least 0.40", kappa)
