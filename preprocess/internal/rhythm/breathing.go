@@ -18,6 +18,10 @@ const (
 	Cutoff = 2.5
 	top    = 3.2 // Hz; above it the low-pass has left too little to restore
 
+	// coupling is the Hz under which an amplifier may take the low frequencies away,
+	// so that drift has a peak too.
+	coupling = 0.4
+
 	fewestCycles = 2.5
 	spread       = 1.25 // irregular breathing strays from its mean rate by this factor
 )
@@ -67,7 +71,7 @@ func (a *Analyser) Breathing(x []float64, low, high float64) Wave {
 	if far < top-0.8 {
 		drift = min(drift, 1.5*a.drift(w, far, top))
 	}
-	if w*seconds >= 2*fewestCycles {
+	if w > coupling && w*seconds >= 3*fewestCycles {
 		drift = min(drift, mean(a.band(0.3*w, from-0.5/seconds)))
 	}
 	evenness, kurtosis := shape(x, w)
