@@ -29,7 +29,7 @@ const (
 	// never flip a bit, and over which it always flips several.
 	quietSteps, livelySteps = 1.2, 3
 	clippedShare            = 0.2 // of the samples, at one rail
-	squaredShare            = 0.3 // at each of two rails
+	squaredShare            = 0.2 // at each of two rails
 	fewSteps                = 12  // within which any noise is often at its extremes
 	offsetRanges            = 5   // usual ranges, by which the level must have moved
 	shrunkShare             = 0.25
