@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"cradled/internal/sim"
+	"cradled/internal/testkit"
 	"cradled/sleep"
 )
 
@@ -61,7 +62,7 @@ func same(t tester, got, want *result, tolerance float64) {
 func TestGainAndOffsetChangeNothing(t *testing.T) {
 	blocks := eventful(t, sim.Config{Hum: 150})
 	want := run(t, Config{}, blocks...)
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		scaled := slices.Clone(blocks)
 		for i := range scaled {
 			gain := math.Pow(10, rapid.Float64Range(-4, 4).Draw(t, "decades"))
@@ -78,7 +79,7 @@ func TestGainAndOffsetChangeNothing(t *testing.T) {
 func TestBlocksAndTheirOrderChangeNothing(t *testing.T) {
 	blocks := eventful(t, sim.Config{Rate: 226, Hum: 150})
 	want := run(t, Config{}, blocks...)
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		sizes := rapid.SliceOfN(rapid.IntRange(1, 5000), 1, 7).Draw(t, "sizes")
 		turns := rapid.SliceOfN(rapid.IntRange(0, 1), 1, 7).Draw(t, "turns")
 		var cut []sleep.Block

@@ -128,7 +128,7 @@ func fill(t *rapid.T, v reflect.Value) {
 func TestEveryFieldReadsBack(t *testing.T) {
 	s := openNew(t)
 	must(s.write.Exec(`PRAGMA synchronous = OFF`))
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		var e sleep.Epoch
 		var a sleep.Alert
 		fill(t, reflect.ValueOf(&e).Elem())

@@ -26,7 +26,7 @@ func noise() Waveform {
 }
 
 func TestWaveformKeepsNineBitsInAnyUnit(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		gain := math.Pow(10, rapid.Float64Range(-12, 12).Draw(t, "decades"))
 		offset := gain * rapid.Float64Range(-1e6, 1e6).Draw(t, "offset")
 		samples := rapid.SliceOfN(rapid.OneOf(rapid.Float64Range(-1, 1),

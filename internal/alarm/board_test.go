@@ -10,6 +10,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"cradled/internal/testkit"
 	"cradled/sleep"
 )
 
@@ -168,7 +169,7 @@ func TestAnotherIDAcknowledgesNothing(t *testing.T) {
 }
 
 func TestAnyDay(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		d := newDesk(Policy{Repeat: time.Minute, Snooze: time.Minute, Escalate: time.Minute, ConfirmRemoval: time.Minute})
 		for range rapid.IntRange(1, 30).Draw(t, "steps") {
 			held := rapid.SliceOfDistinct(rapid.SampledFrom([]Condition{apnoea, slow, slower, lost, lifted}),

@@ -8,6 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"cradled/internal/testkit"
 	"cradled/preprocess"
 	"cradled/sleep"
 )
@@ -205,7 +206,7 @@ func TestPeriodicBreathing(t *testing.T) {
 
 func TestAnyHistory(t *testing.T) {
 	changes := [][]change{nil, {pausing}, {moving}, {unplugged}, {empty}, {heart(50)}, {pausing, heart(70)}, {ecg(sleep.Flat)}}
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		c := newCot(Config{})
 		for range rapid.IntRange(1, 20).Draw(t, "steps") {
 			c.run(rapid.IntRange(1, 40).Draw(t, "seconds"), changes[rapid.IntRange(0, len(changes)-1).Draw(t, "change")]...)

@@ -20,6 +20,7 @@ import (
 	"cradled/internal/journal"
 	"cradled/internal/sim"
 	"cradled/internal/supervise"
+	"cradled/internal/testkit"
 	"cradled/sleep"
 )
 
@@ -305,7 +306,7 @@ func TestAlarmsGoOnWithoutAStore(t *testing.T) {
 }
 
 func TestScenario12ClockIsSetEitherWay(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		zero := time.Date(2026, 3, 1, 0, 0, 0, 0, time.UTC)
 		var c clock
 		c.follow(zero, 0)

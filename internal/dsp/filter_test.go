@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"cradled/internal/testkit"
 )
 
 func sine(freq, rate float64, n int) []float64 {
@@ -95,7 +97,7 @@ func TestFilterComesToRestOnFlatInput(t *testing.T) {
 }
 
 func TestFilterIgnoresBlockCuts(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		x := gappyNoise(t)
 		want := make([]float64, len(x))
 		BandPass(3, 5, 15, 200).Process(want, x)

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"cradled/internal/testkit"
 )
 
 func resample(x []float64, from, to float64) []float64 {
@@ -63,7 +65,7 @@ func TestResamplerFollowsAChangingRate(t *testing.T) {
 }
 
 func TestGapsNeitherVanishNorSpread(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		from := rapid.Float64Range(10, 1000).Draw(t, "rate")
 		x := slices.Repeat([]float64{800}, int(4*from))
 		start, n := int(from), rapid.IntRange(1, int(from)).Draw(t, "missing")
@@ -87,7 +89,7 @@ func TestGapsNeitherVanishNorSpread(t *testing.T) {
 }
 
 func TestResamplerIgnoresBlockCuts(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		x := gappyNoise(t)
 		rates := rapid.SliceOfN(rapid.SampledFrom([]float64{10, 50, 200, 201, 250, 1000}), 3, 3).Draw(t, "rates")
 		run := func(size int) (y []float64) {

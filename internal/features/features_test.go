@@ -184,7 +184,7 @@ func TestFeaturesFollowTheirInputs(t *testing.T) {
 }
 
 func TestGainAndOffsetChangeNothing(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		seed, gain := rapid.Uint64().Draw(t, "seed"), math.Pow(10, rapid.Float64Range(-4, 4).Draw(t, "decades"))
 		want := last(busyWindows(seed, 2, 1, 0))
 		for name, got := range last(busyWindows(seed, 2, gain, gain*rapid.Float64Range(-1e6, 1e6).Draw(t, "offset"))) {
@@ -196,7 +196,7 @@ func TestGainAndOffsetChangeNothing(t *testing.T) {
 }
 
 func TestHolesGiveMissingValuesAndNothingWorse(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		e := NewExtractor()
 		for _, w := range busyWindows(1, 5, rapid.SampledFrom([]float64{0, 1}).Draw(t, "gain"), 0) {
 			from := rapid.IntRange(0, samples).Draw(t, "from")

@@ -6,13 +6,15 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"cradled/internal/testkit"
 )
 
 // The entities are played against real payloads by the tests of package mqtt.
 
 func TestAnyTwoBedsHaveDistinctValidIDs(t *testing.T) {
 	valid := regexp.MustCompile(`^[a-zA-Z0-9_-]+$`)
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		word := rapid.SampledFrom([]string{"a", "a_", "_a", "a_a", "a.a", "a-a", "é"})
 		seen := map[string]Bed{}
 		for range 20 {

@@ -5,11 +5,12 @@ import (
 
 	"pgregory.net/rapid"
 
+	"cradled/internal/testkit"
 	"cradled/store"
 )
 
 func TestBacklogIsBoundedAndGivesUpWaveformsFirst(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		b := backlog{limit: rapid.IntRange(1, 20).Draw(t, "items") * itemBytes}
 		var pushed, written int64
 		push := func(t *rapid.T) {

@@ -10,6 +10,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 	"pgregory.net/rapid"
+
+	"cradled/internal/testkit"
 )
 
 // randomModel returns an hmm over two components, and a run for it.
@@ -50,7 +52,7 @@ func jointDensity(m *hmm, run [][]float64, path []int) float64 {
 }
 
 func TestHMMsAgreeWithEnumeration(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		k, n := rapid.IntRange(1, 3).Draw(t, "states"), rapid.IntRange(1, 6).Draw(t, "rows")
 		m, run := randomModel(rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)), k, rapid.IntRange(0, 2).Draw(t, "drivers"), n)
 		wantStates, wantMoves := matrix(n, k), matrix(n, k*k)

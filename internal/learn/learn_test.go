@@ -11,6 +11,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"cradled/internal/testkit"
 )
 
 const toyColumns = 6
@@ -149,7 +151,7 @@ func TestStreamAnswersEveryRowInTime(t *testing.T) {
 		fitted = append(fitted, mustFit(t, toy(4, 2, 50), toySettings(name)))
 	}
 	row := rapid.OneOf(rapid.Just[[]float64](nil), rapid.SliceOfN(rapid.OneOf(rapid.Float64(), rapid.Just(math.NaN())), toyColumns, toyColumns))
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		p := *rapid.SampledFrom(fitted).Draw(t, "learner")
 		p.settings.Smoothing = rapid.SampledFrom([]Smoothing{NoSmoothing, Median, Mode, HMM}).Draw(t, "smoothing")
 		p.settings.Width = 2*rapid.IntRange(0, MaxLag).Draw(t, "half") + 1

@@ -5,6 +5,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"cradled/internal/testkit"
 )
 
 func TestConfusion(t *testing.T) {
@@ -15,7 +17,7 @@ func TestConfusion(t *testing.T) {
 }
 
 func TestAUCCountsPairs(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		truth := rapid.SliceOf(rapid.IntRange(0, 2)).Draw(t, "truth")
 		var scores [][]float64
 		for range truth {

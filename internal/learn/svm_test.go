@@ -167,7 +167,7 @@ func BenchmarkFigureSVMBesideLIBSVM(b *testing.B) {
 
 // The conditions are checked from the kernel itself, after warm starts and with a cache too small to help.
 func TestSMOMeetsTheOptimalityConditions(t *testing.T) {
-	rapid.Check(t, func(rt *rapid.T) {
+	testkit.Check(t, func(rt *rapid.T) {
 		rows := blobs(rapid.Uint64().Draw(rt, "seed"), rapid.IntRange(2, 120).Draw(rt, "rows"), 3, 2)
 		rows.add(rows.x[0], 1, 0) // the same point in both classes
 		scale := rapid.SampledFrom(svmGrid()).Draw(rt, "scale")

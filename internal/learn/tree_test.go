@@ -145,7 +145,7 @@ func TestImportanceIgnoresWhatOnlyNamesTheGroup(t *testing.T) {
 // Trees are grown on ranges and run on values, so the two must never disagree.
 func TestRangesAgreeWithThresholds(t *testing.T) {
 	value := rapid.OneOf(rapid.Float64Range(-10, 10), rapid.SampledFrom([]float64{0, 1, 1 + 1e-7, 1 + 2e-7}))
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		rows := rapid.SliceOfN(rapid.SliceOfN(value, 1, 1), 1, 300).Draw(t, "rows")
 		b := newBinned(rows, 1)
 		if len(b.edges[0]) >= binCount {

@@ -12,6 +12,7 @@ import (
 	"cradled/internal/features"
 	"cradled/internal/learn"
 	"cradled/internal/staging"
+	"cradled/internal/testkit"
 	"cradled/preprocess"
 	"cradled/sleep"
 )
@@ -64,7 +65,7 @@ func TestStagerSettlesEveryEpochInTime(t *testing.T) {
 		models = append(models, fixture(t, name))
 	}
 	changes := []func(*preprocess.Window){nil, leadsOff, removed}
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		c := cot{Stager: rapid.SampledFrom(models).Draw(t, "model").Stager(rapid.SliceOf(rapid.Byte()).Draw(t, "memory"))}
 		var live []staging.Verdict
 		for range rapid.IntRange(1, 6).Draw(t, "stretches") {

@@ -139,7 +139,7 @@ func minuteOfEDF(tb testing.TB) []byte {
 
 func TestWrittenEDFReadsBack(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "a.edf")
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		draw := func(lo, hi float64) []float64 {
 			return rapid.SliceOfN(rapid.OneOf(rapid.Float64Range(lo, hi), rapid.Just(math.NaN())), 1, 200).Draw(t, "samples")
 		}

@@ -15,6 +15,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"cradled/internal/testkit"
 	"cradled/sleep"
 )
 
@@ -225,7 +226,7 @@ func TestARecording(t *testing.T) {
 
 func TestAnyHistoryDraws(t *testing.T) {
 	bed := helsinki(t)
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		var s stored
 		now := time.UnixMilli(rapid.Int64Range(1.7e12, 1.9e12).Draw(t, "now"))
 		next := now.Add(-26 * time.Hour)

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"cradled/internal/testkit"
 )
 
 // The features' tests compare each measure with NumPy, SciPy or PyWavelets.
@@ -67,7 +69,7 @@ func TestUndefinedIsNaN(t *testing.T) {
 }
 
 func TestQuantilesEqualSorting(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		x := rapid.SliceOfN(rapid.OneOf(rapid.Float64Range(-9, 9), rapid.Just(1.0)), 1, 60).Draw(t, "x")
 		p := rapid.SliceOfN(rapid.Map(rapid.IntRange(0, 100), func(i int) float64 { return float64(i) / 100 }), 1, 9).Draw(t, "p")
 		slices.Sort(p)

@@ -14,6 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"cradled/internal/dsp"
+	"cradled/internal/testkit"
 	"cradled/sleep"
 )
 
@@ -42,7 +43,7 @@ func count(times []float64, from, to float64) int {
 }
 
 func TestBlocksAndSamplesAreTheSame(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		cfg := rapid.SampledFrom(Scenarios()).Draw(t, "scenario").Config
 		cfg.Seed, cfg.Rate = rapid.Uint64().Draw(t, "seed"), rapid.Float64Range(25, 1000).Draw(t, "rate")
 		cfg.Duration = time.Duration(rapid.IntRange(1, 9000).Draw(t, "ms")) * time.Millisecond

@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"cradled/internal/features"
+	"cradled/internal/testkit"
 	"cradled/preprocess"
 	"cradled/sleep"
 )
@@ -169,7 +170,7 @@ func TestEveryEpochIsSettledOnceAndInTime(t *testing.T) {
 	rate := func(most float64) *rapid.Generator[float64] {
 		return rapid.OneOf(rapid.Just(0.0), rapid.Float64Range(5, most))
 	}
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		c := newCot(nil)
 		c.age = time.Duration(rapid.Int64Range(0, int64(100*year)).Draw(t, "age"))
 		for range rapid.IntRange(1, 6).Draw(t, "bouts") {

@@ -11,6 +11,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"cradled/internal/testkit"
 	"cradled/sleep"
 )
 
@@ -185,7 +186,7 @@ func TestTrackerFillsTheState(t *testing.T) {
 func TestTotalsAgree(t *testing.T) {
 	stage := rapid.SampledFrom([]sleep.Stage{sleep.Wake, sleep.Active, sleep.Light, sleep.Deep, sleep.StageAbsent, sleep.StageUnknown})
 	step := rapid.OneOf(rapid.Just(0), rapid.Just(0), rapid.IntRange(-900, 900), rapid.IntRange(-200_000, 200_000))
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		tracker, at := NewTracker(time.UTC, nil), noon
 		var epochs []sleep.Epoch
 		for seq := range rapid.Int64Range(1, 80).Draw(t, "epochs") {

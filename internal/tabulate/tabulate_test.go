@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"cradled/internal/testkit"
 )
 
 func TestCells(t *testing.T) {
@@ -31,7 +33,7 @@ func TestCells(t *testing.T) {
 }
 
 func TestTextStaysText(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		texts := rapid.SliceOf(rapid.StringOfN(rapid.RuneFrom([]rune("=+-@\t\n\",; aë👶")), 1, 8, -1)).Draw(t, "texts")
 		write := func(format Format) string {
 			var out strings.Builder

@@ -14,6 +14,7 @@ import (
 	"cradled/internal/config"
 	"cradled/internal/journal"
 	"cradled/internal/mqtt"
+	"cradled/internal/testkit"
 	"cradled/sleep"
 )
 
@@ -279,7 +280,7 @@ func TestMemoryIsBounded(t *testing.T) {
 
 func TestAfterAnyMessagesALaterStateDecidesTheAlerts(t *testing.T) {
 	j := openJournal(t, journal.Options{Dir: t.TempDir()})
-	rapid.Check(t, func(rt *rapid.T) {
+	testkit.Check(t, func(rt *rapid.T) {
 		d := newDesk(t, j)
 		d.roster = newRoster(func(sleep.Alert) {})
 		ids := rapid.SampledFrom([]string{"x", "y", "z"})

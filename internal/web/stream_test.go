@@ -18,6 +18,7 @@ import (
 	"pgregory.net/rapid"
 
 	"cradled/internal/config"
+	"cradled/internal/testkit"
 )
 
 func TestStreamSendsEachSecondOfTraceOnce(t *testing.T) {
@@ -57,7 +58,7 @@ func TestStreamSendsEachSecondOfTraceOnce(t *testing.T) {
 }
 
 func TestTracesKeepTheLatestSeconds(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		var traces Traces
 		added := rapid.IntRange(0, 80).Draw(t, "added")
 		for i := range added {

@@ -10,11 +10,13 @@ import (
 	"testing/iotest"
 
 	"pgregory.net/rapid"
+
+	"cradled/internal/testkit"
 )
 
 func TestNumbersAreReadAsStrconvReadsThem(t *testing.T) {
 	number := rapid.StringMatching(`-?[0-9]{1,12}(\.[0-9]{4,12})?(e-?[0-9])?`)
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		cells := rapid.SliceOfN(number, 1, 20).Draw(t, "cells")
 		end := rapid.SampledFrom([]string{"\n", "\r\n", "\r"}).Draw(t, "end")
 		text := "a;b" + end + "0.5;" + strings.Join(cells, end+"0.5;")

@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"cradled/internal/sim"
+	"cradled/internal/testkit"
 	"cradled/sleep"
 )
 
@@ -124,7 +125,7 @@ func TestBeatsKeepStepAndNoIntervalSpansAGap(t *testing.T) {
 func TestGainOffsetAndBlocksChangeNothing(t *testing.T) {
 	x, _ := film(sim.Config{Seed: 4}, 40)
 	want := detect(x, len(x))
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		gain := math.Pow(10, rapid.Float64Range(-4, 4).Draw(t, "log gain")) * rapid.SampledFrom([]float64{1, -1}).Draw(t, "sign")
 		offset, y := rapid.Float64Range(-1e5, 1e5).Draw(t, "offset"), make([]float64, len(x))
 		for i, v := range x {

@@ -9,6 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
+
+	"cradled/internal/testkit"
 )
 
 // body returns a minute of uneven breathing and heartbeats of height 1, with noise.
@@ -149,7 +151,7 @@ func TestFirstSecondIsCleanToo(t *testing.T) {
 }
 
 func TestEverySampleComesOutOnceAtItsRate(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		var in, out [][2]float64
 		c, emit := New(0, true), func(x []float64, rate float64) {
 			for _, v := range x {
@@ -218,7 +220,7 @@ func TestGainOffsetAndBlocksChangeNothing(t *testing.T) {
 	copy(x[1500:], slices.Repeat([]float64{math.NaN()}, 300))
 	x[2500] = math.NaN()
 	want := cancel(0, x, 250)
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		gain := math.Pow(10, rapid.Float64Range(-4, 4).Draw(t, "log gain"))
 		offset := rapid.Float64Range(-1e4, 1e4).Draw(t, "offset") * gain
 		y := floats.ScaleTo(make([]float64, len(x)), gain, x)

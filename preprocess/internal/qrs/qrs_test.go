@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"cradled/internal/testkit"
 )
 
 // lead is a made ECG: bell-shaped waves on a wandering baseline, with a little noise.
@@ -174,7 +176,7 @@ func TestClearBeatsComePromptly(t *testing.T) {
 }
 
 func TestNoIntervalSpansAGap(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		l := steady(40, 130)
 		from, n := rapid.IntRange(0, 15*Rate).Draw(t, "from"), rapid.IntRange(1, 15*Rate).Draw(t, "samples")
 		copy(l.x[from:], slices.Repeat([]float64{math.NaN()}, n))
@@ -200,7 +202,7 @@ func TestGainPolarityOffsetAndBlocksChangeNothing(t *testing.T) {
 	l.add(9.1, 0.03, 5)
 	l.x[2500] = math.NaN()
 	want := detect(l.x, len(l.x))
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		gain := math.Pow(10, rapid.Float64Range(-4, 4).Draw(t, "log gain")) * rapid.SampledFrom([]float64{1, -1}).Draw(t, "sign")
 		offset, y := rapid.Float64Range(-1e4, 1e4).Draw(t, "offset"), make([]float64, len(l.x))
 		for i, v := range l.x {

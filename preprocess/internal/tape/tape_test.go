@@ -5,10 +5,12 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"cradled/internal/testkit"
 )
 
 func TestATapeIsTheEndOfTheWholeSequence(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		keep := rapid.IntRange(1, 20).Draw(t, "keep")
 		tape := New[int](keep)
 		var whole []int

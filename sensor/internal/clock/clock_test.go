@@ -7,6 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"cradled/internal/testkit"
 	"cradled/sensor/internal/wire"
 )
 
@@ -113,7 +114,7 @@ func (r *rig) checkNoSplice(t interface{ Fatalf(string, ...any) }) {
 }
 
 func TestScenario10AnyDeliveryOfAnOnRateBoardGivesOneStream(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		r := drawRig(t)
 		from := rapid.Float64Range(2, 100).Draw(t, "stall at")
 		r.stall = span{from, from + rapid.Float64Range(0, 1.3).Draw(t, "stall")}
@@ -127,7 +128,7 @@ func TestScenario10AnyDeliveryOfAnOnRateBoardGivesOneStream(t *testing.T) {
 }
 
 func TestOffRateBoardIsFollowedWithinAnEpoch(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		r := drawRig(t)
 		rate := r.nominal * rapid.SampledFrom([]float64{0.95, 0.976, 1.024, 1.05}).Draw(t, "factor")
 		r.rate = steady(rate)
@@ -144,7 +145,7 @@ func TestOffRateBoardIsFollowedWithinAnEpoch(t *testing.T) {
 }
 
 func TestPlainlyWrongRateIsFollowed(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		r := drawRig(t)
 		rate := max(r.nominal*rapid.SampledFrom([]float64{0.1, 0.5, 0.8, 1.25, 2}).Draw(t, "factor"), 30)
 		r.rate = steady(rate)
@@ -210,7 +211,7 @@ func BenchmarkFigureClockOver90Days(b *testing.B) {
 }
 
 func TestScenario11ExactlyOneWrapOfTheCounterIsLost(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		r := drawRig(t)
 		r.nominal, r.rate, r.wrap, r.keep = 250, steady(250), 256, true
 		lost := rapid.SampledFrom([]int{256, 256, 1, 37, 255, 257, 512, 2560}).Draw(t, "lost")
@@ -225,7 +226,7 @@ func TestScenario11ExactlyOneWrapOfTheCounterIsLost(t *testing.T) {
 }
 
 func TestLossWithNoCounterIsFoundByTime(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		r := drawRig(t)
 		from, length := rapid.Float64Range(4, 20).Draw(t, "from"), rapid.Float64Range(1, 100).Draw(t, "length")
 		r.lose, r.keep = span{from, from + length}, true
@@ -238,7 +239,7 @@ func TestLossWithNoCounterIsFoundByTime(t *testing.T) {
 }
 
 func TestLateFramesDoNotPushTimeAhead(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		r := drawRig(t)
 		r.stall, r.keep = span{10, 10 + rapid.Float64Range(2, 5).Draw(t, "stall")}, true
 		r.run(30)
@@ -301,7 +302,7 @@ func TestSilenceIsFilledAsItGoes(t *testing.T) {
 }
 
 func TestReplayIsTimedByCountAndLosesNothing(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		r := drawRig(t)
 		r.nominal, r.keep = 100, true
 		r.rate = steady(100 * rapid.Float64Range(2.5, 30).Draw(t, "speed"))
@@ -328,7 +329,7 @@ func TestAfterAReplayTimeGoesOnFromWhereItEnded(t *testing.T) {
 }
 
 func TestAnyInputGivesAnOrderedStreamThatKeepsUp(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		r := &rig{keep: true}
 		c := New(50, r.receive)
 		now, next := 0.0, 0.0
