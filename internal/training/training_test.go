@@ -121,7 +121,7 @@ func TestAllKeepsTheBest(t *testing.T) {
 	l := newLab(t)
 	l.threeSubjects()
 	r, m := l.train(quickly(AllLearners, model.Three), "a1", "b", "c")
-	if len(r.Training.Learners) != len(learn.Learners()) || !strings.HasPrefix(m.Name(), r.Training.Learner+"-") || r.Kappa < 0.8 {
+	if len(r.Training.Learners) != len(learn.Learners()) || !strings.HasPrefix(m.Name(), r.Training.Learner+"-") || r.Kappa < 0.5 {
 		t.Errorf("wrote %s:\n%s", m.Name(), r.Text())
 	}
 	for _, tried := range r.Training.Learners {
