@@ -13,6 +13,7 @@ import (
 
 	"cradled/internal/frontend"
 	"cradled/internal/recording"
+	"cradled/internal/staging"
 	"cradled/sleep"
 )
 
@@ -31,10 +32,10 @@ func (r *rig) results(args ...string) string {
 
 // The route of docs/training.md: simulate to EDF, train every scheme and every learner, and run each model live.
 func TestTrainedModelsRunLiveAsInAnalyze(t *testing.T) {
-	const epochs = 80
+	const epochs = 70 // that are compared: they settle before the recording ends, wherever the daemon then stops
 	r := newRig(t)
 	r.results("simulate", "--out", "lab", "--nights", "3", "--duration", "80m")
-	r.results("simulate", "--out", "new.csv", "--seed", "9", "--duration", "40m")
+	r.results("simulate", "--out", "new.csv", "--seed", "9", "--duration", "45m")
 	models := []string{"svm-deep", "svm-three", "svm-four", "forest-three", "boost-deep", "hmm-three", "nhmm-three", "lstm-three"}
 	for _, name := range models {
 		learner, classes, _ := strings.Cut(name, "-")
@@ -49,7 +50,7 @@ func TestTrainedModelsRunLiveAsInAnalyze(t *testing.T) {
 	}
 	daemon := r.run()
 	for _, name := range models {
-		r.waitStored(name, epochs-1)
+		r.waitStored(name, epochs+staging.MaxLag)
 	}
 	daemon.stop(syscall.SIGTERM)
 
