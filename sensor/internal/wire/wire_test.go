@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"pgregory.net/rapid"
+
+	"cradled/internal/testkit"
 )
 
 func numbered(mattress, ecg int) Setup {
@@ -110,34 +112,36 @@ func TestBitalinoPacksChannelsInAscendingOrder(t *testing.T) {
 
 func TestDecodersResynchroniseAndCountTheLoss(t *testing.T) {
 	for _, p := range Protocols() {
-		t.Run(p.Name, rapid.MakeCheck(func(t *rapid.T) {
-			setup := numbered(1, 2)
-			if p.Name == "text" {
-				setup.Counter.Number = 3
-			}
-			input := stream(p.Name, 100, 200)
-			size := len(input) / 100
-			at := rapid.IntRange(20*size, 60*size).Draw(t, "at")
-			input = slices.Delete(input, at, at+rapid.IntRange(1, 6*size).Draw(t, "cut"))
-			input = input[rapid.IntRange(0, size-1).Draw(t, "start"):]
-
-			decoder := p.NewDecoder(setup)
-			var frames []Frame
-			for piece := range slices.Chunk(input, rapid.IntRange(1, 500).Draw(t, "piece")) {
-				frames = decoder.Decode(frames, piece)
-			}
-			// With no checksum to speak of, the one frame that was cut may pass.
-			want, wrong := frames[0].Values[ECG], 0
-			for _, f := range frames {
-				if want += float64(f.Lost); f.Values != [2]float64{want, want} {
-					wrong++
+		t.Run(p.Name, func(t *testing.T) {
+			testkit.Check(t, func(t *rapid.T) {
+				setup := numbered(1, 2)
+				if p.Name == "text" {
+					setup.Counter.Number = 3
 				}
-				want++
-			}
-			if want != 200 || wrong > 1 || len(frames) < 90 {
-				t.Fatalf("%d wrong in %s", wrong, show(frames))
-			}
-		}))
+				input := stream(p.Name, 100, 200)
+				size := len(input) / 100
+				at := rapid.IntRange(20*size, 60*size).Draw(t, "at")
+				input = slices.Delete(input, at, at+rapid.IntRange(1, 6*size).Draw(t, "cut"))
+				input = input[rapid.IntRange(0, size-1).Draw(t, "start"):]
+
+				decoder := p.NewDecoder(setup)
+				var frames []Frame
+				for piece := range slices.Chunk(input, rapid.IntRange(1, 500).Draw(t, "piece")) {
+					frames = decoder.Decode(frames, piece)
+				}
+				// With no checksum to speak of, the one frame that was cut may pass.
+				want, wrong := frames[0].Values[ECG], 0
+				for _, f := range frames {
+					if want += float64(f.Lost); f.Values != [2]float64{want, want} {
+						wrong++
+					}
+					want++
+				}
+				if want != 200 || wrong > 1 || len(frames) < 90 {
+					t.Fatalf("%d wrong in %s", wrong, show(frames))
+				}
+			})
+		})
 	}
 }
 
