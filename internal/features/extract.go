@@ -2,6 +2,7 @@ package features
 
 import (
 	"math"
+	"time"
 
 	"cradled/internal/dsp"
 	"cradled/internal/series"
@@ -84,10 +85,16 @@ func (e *Extractor) Extract(w *preprocess.Window) Vector {
 	return v
 }
 
+// ageGroup holds the age still for each day of a stream. Among infants of one age,
+// an age that ran on would be the time of night, which a learner would take for a
+// sign of the stage and then find far out of its range at the cot.
 var ageGroup = newGroup("", "Subject", None,
 	func(e *Extractor) (*preprocess.Window, bool) { return e.w, true },
 	[]row[*preprocess.Window]{
-		{"age", "weeks", "age", func(w *preprocess.Window) float64 { return w.Age.Hours() / (7 * 24) }},
+		{"age", "weeks", "age, in steps of a day from the start of the recording", func(w *preprocess.Window) float64 {
+			today := time.Duration(w.Start) * time.Second % (24 * time.Hour)
+			return (w.Age - today).Hours() / (7 * 24)
+		}},
 	})
 
 func orNaN(x *float64) float64 {

@@ -233,3 +233,12 @@ func BenchmarkFigureExtract(b *testing.B) {
 	}
 	b.ReportMetric(float64(b.Elapsed().Microseconds())/float64(b.N*len(windows)), "µs/epoch")
 }
+
+func TestAgeDoesNotTellTheTimeOfNight(t *testing.T) {
+	const aDay = 2880 // epochs
+	for epoch, weeks := range map[int]float64{0: 6, 1: 6, aDay - 1: 6, aDay: 43.0 / 7, 70*aDay + 9: 16} {
+		if got := NewExtractor().Extract(blank(epoch))[Index("age")]; got != weeks {
+			t.Errorf("epoch %d: %v weeks, want %v", epoch, got, weeks)
+		}
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"time"
 
 	"cradled/preprocess"
 	"cradled/sleep"
@@ -36,7 +37,8 @@ func rateOf(marks []preprocess.Mark) *float64 {
 
 // blank returns a window with no signal at all.
 func blank(epoch int) *preprocess.Window {
-	return &preprocess.Window{Start: float64(epoch * sleep.EpochSeconds), Age: sleep.DefaultAge, Movement: math.NaN(), Scale: math.NaN()}
+	start := time.Duration(epoch) * sleep.EpochSeconds * time.Second
+	return &preprocess.Window{Start: start.Seconds(), Age: sleep.DefaultAge + start, Movement: math.NaN(), Scale: math.NaN()}
 }
 
 func beatWindows(epochs int, interval func(t float64) float64) []*preprocess.Window {

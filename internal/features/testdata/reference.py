@@ -248,7 +248,8 @@ def prefixed(prefix: str, values: Named) -> Named:
 
 def main() -> None:
     ws = json.load(sys.stdin)
-    values = mattress(ws) | breaths(ws) | beats(ws) | {"age": ws[-1]["Age"] / 604_800e9}
+    age = (ws[-1]["Age"] / 1e9 - ws[-1]["Start"] % 86_400) / 604_800
+    values = mattress(ws) | breaths(ws) | beats(ws) | {"age": age}
     json.dump({name: float(v) for name, v in values.items() if np.isfinite(v)}, sys.stdout)
 
 
