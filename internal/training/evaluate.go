@@ -45,6 +45,7 @@ func Evaluate(ctx context.Context, manifest string, m *model.Model, observer Obs
 		return nil, errors.New("no epoch has a stage from both the scorer and the stager; try a recording with \"cradled analyze\"")
 	}
 	report.Model = name
+	c.warnUnstaged(report)
 	return report, nil
 }
 

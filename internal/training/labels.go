@@ -34,8 +34,8 @@ func (c *corpus) labels(n *night, scheme model.Scheme, epochs int) []int {
 			coarse++
 		}
 	}
-	const slack = 600 // seconds by which a hypnogram may outlast its recording unremarked
-	length, last := float64(epochs)*sleep.EpochSeconds, n.hypnogram[len(n.hypnogram)-1]
+	const slack = 600 // seconds by which the two may differ unremarked
+	length, first, last := float64(epochs)*sleep.EpochSeconds, n.hypnogram[0], n.hypnogram[len(n.hypnogram)-1]
 	switch {
 	case coarse > 0:
 		c.warnf("%s: %d epochs are left out, as they are not scored finely enough for the classes %v", n.Hypnogram, coarse, scheme.Classes())
@@ -43,6 +43,10 @@ func (c *corpus) labels(n *night, scheme model.Scheme, epochs int) []int {
 		c.warnf("%s scores none of the %d epochs of %s", n.Hypnogram, epochs, n.Recording)
 	case last.Start > length+slack:
 		c.warnf("%s goes on for %.0f min after %s ends; do they belong together?", n.Hypnogram, math.Round((last.Start-length)/60), n.Recording)
+	case first.End < -slack:
+		c.warnf("%s begins %.0f min before %s does; do their clocks agree?", n.Hypnogram, math.Round(-first.Start/60), n.Recording)
+	case last.End < length-slack:
+		c.warnf("%s ends %.0f min before %s does; are its times in seconds, or its lines 30 s each?", n.Hypnogram, math.Round((length-last.End)/60), n.Recording)
 	}
 	return labels
 }

@@ -153,3 +153,13 @@ func spreadOf(subjects []Subject, of func(Scores) Figure) Spread {
 	at := func(p float64) Figure { return Figure(series.Quantile(values, p)) }
 	return Spread{at(0.25), at(0.5), at(0.75)}
 }
+
+// warnUnstaged speaks up if so many epochs are left out that the figures may flatter.
+func (c *corpus) warnUnstaged(r *Report) {
+	const tolerated = 0.05
+	scored := r.Epochs + r.Unstaged
+	if share := float64(r.Unstaged) / float64(scored); share > tolerated {
+		c.warnf("the figures leave out the %d of %d scored epochs that got no stage; with those as errors the accuracy is %v",
+			r.Unstaged, scored, r.Accuracy*Figure(1-share))
+	}
+}

@@ -70,6 +70,7 @@ func Train(ctx context.Context, manifest string, o Options, observer Observer) (
 	if err != nil {
 		return nil, nil, err
 	}
+	c.warnUnstaged(report)
 	o.Settings.Learner = report.Training.Learner
 	file, err := d.fit(ctx, o.Settings, report)
 	return report, file, err

@@ -183,6 +183,42 @@ func TestUnusableManifests(t *testing.T) {
 	}
 }
 
+func TestMisfitHypnogramsAreWarnedOf(t *testing.T) {
+	l := newLab(t)
+	l.night("a", "W", "R", "N2", "N3")
+	for hypnogram, want := range map[string]string{
+		strings.Repeat("W\n", 48):                   "",
+		"start_s,stage\n900,W\n1410,R\n":            "",
+		strings.Repeat("W\n", 24):                   "ends 12 min before",
+		strings.Repeat("W\n", 73):                   "goes on for 12 min after",
+		"start_s,stage\n-3600,W\n-900,R\n1410,N2\n": "begins 60 min before",
+	} {
+		l.write("a.txt", hypnogram)
+		l.warnings = nil
+		_, err := Evaluate(t.Context(), l.manifest("a"), nil, l.observer())
+		if got := strings.Join(l.warnings, "\n"); err != nil || !strings.Contains(got, want) || want == "" && got != "" {
+			t.Errorf("got %q and %v, want %q", got, err, want)
+		}
+	}
+}
+
+func TestManyUnstagedEpochsAreWarnedOf(t *testing.T) {
+	l := newLab(t)
+	l.threeSubjects()
+	l.write("a1.csv", "beats\n0.4\n0.8\n1440.4\n")
+	trained, _ := l.train(quickly("forest", model.Three), "a1", "b", "c")
+	evaluated, err := Evaluate(t.Context(), l.manifest("a1", "b", "c"), nil, l.observer())
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, r := range []*Report{trained, evaluated} {
+		want := fmt.Sprintf("48 of 144 scored epochs that got no stage; with those as errors the accuracy is %v", r.Accuracy*2/3)
+		if !strings.Contains(strings.Join(l.warnings, "\n"), want) {
+			t.Errorf("no warning of %q in %q", want, l.warnings)
+		}
+	}
+}
+
 func TestTrainingStopsWhenTold(t *testing.T) {
 	l := newLab(t)
 	l.threeSubjects()
