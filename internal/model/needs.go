@@ -65,6 +65,14 @@ func Shared(sets [][]sleep.Signal) Needs {
 	return needs
 }
 
+// Concerns reports whether a signal is of a kind that the needs ask for: of the heart, or of the breathing body.
+func (ns Needs) Concerns(signal sleep.Signal) bool {
+	if needBreathing.metBy([]sleep.Signal{signal}) {
+		return slices.Contains(ns, needMattress) || slices.Contains(ns, needBreathing)
+	}
+	return slices.Contains(ns, needBeats) || slices.Contains(ns, needHeartRate)
+}
+
 // gives reports whether signals that meet the needs can give an input of the features.
 func (ns Needs) gives(input features.Input) bool {
 	mattress := slices.Contains(ns, needMattress)

@@ -8,7 +8,6 @@ import (
 	"runtime"
 	"slices"
 	"sync"
-	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -28,7 +27,7 @@ type Observer struct {
 type night struct {
 	recording.Entry
 	subject   int
-	signals   []sleep.Signal
+	signals   []sleep.Signal // those to replay
 	hypnogram recording.Hypnogram
 }
 
@@ -112,10 +111,9 @@ func (c *corpus) replay(ctx context.Context, prepare func(i int) (staging.Stager
 	workers.SetLimit(runtime.GOMAXPROCS(0))
 	for i, n := range c.nights {
 		workers.Go(func() error {
-			options := n.Options
-			options.Warn = func(message string) { c.warnf("subject %s: %s", n.Subject, message) }
+			n.Options.Warn = func(message string) { c.warnf("subject %s: %s", n.Subject, message) }
 			stager, out := prepare(i)
-			if err := replayFile(ctx, n.Recording, options, n.Age, stager, out); err != nil {
+			if err := n.replay(ctx, stager, out); err != nil {
 				return fmt.Errorf("subject %s: %w", n.Subject, err)
 			}
 			step()
@@ -125,11 +123,27 @@ func (c *corpus) replay(ctx context.Context, prepare func(i int) (staging.Stager
 	return workers.Wait()
 }
 
-func replayFile(ctx context.Context, path string, options recording.Options, age time.Duration, stager staging.Stager, out monitor.Output) error {
-	r, err := recording.Open(path, options)
+func (n *night) replay(ctx context.Context, stager staging.Stager, out monitor.Output) error {
+	r, err := recording.Open(n.Recording, n.Options)
 	if err != nil {
 		return err
 	}
 	defer r.Close()
-	return monitor.Replay(ctx, r, monitor.Config{Age: age, Stager: stager}, out)
+	return monitor.Replay(ctx, only{r, n.signals}, monitor.Config{Age: n.Age, Stager: stager}, out)
+}
+
+// only is some of the signals of a source.
+type only struct {
+	source  monitor.Source
+	signals []sleep.Signal
+}
+
+func (o only) Signals() []sleep.Signal { return o.signals }
+
+func (o only) Next() (sleep.Block, error) {
+	for {
+		if block, err := o.source.Next(); err != nil || slices.Contains(o.signals, block.Signal) {
+			return block, err
+		}
+	}
 }

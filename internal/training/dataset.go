@@ -70,6 +70,11 @@ func (d *dataset) agreeOnSignals() error {
 			break
 		}
 	}
+	// An ECG left in would stand in for the mattress's own beats, and flatter a model for beds without one.
+	for i := range d.nights {
+		n := &d.nights[i]
+		n.signals = slices.DeleteFunc(slices.Clone(n.signals), func(s sleep.Signal) bool { return !d.needs.Concerns(s) })
+	}
 	return nil
 }
 

@@ -183,6 +183,33 @@ func TestUnusableManifests(t *testing.T) {
 	}
 }
 
+func TestASignalThatNotAllShareIsNotLearnedFrom(t *testing.T) {
+	l := newLab(t)
+	nights := map[string]*strings.Builder{"a": {}, "b": {}}
+	nights["a"].WriteString("time_s,mattress,heart_rate\n")
+	nights["b"].WriteString("time_s,mattress\n")
+	for at := 0.0; at < 180; at += 0.02 {
+		film := math.Sin(2*math.Pi*0.6*at) + 0.02*l.rng.NormFloat64()
+		fmt.Fprintf(nights["a"], "%.2f,%.3f,123\n", at, film)
+		fmt.Fprintf(nights["b"], "%.2f,%.3f\n", at, film)
+	}
+	for name, text := range nights {
+		l.write(name+".csv", text.String())
+		l.write(name+".txt", strings.Repeat("N3\nW\n", 3))
+	}
+	c, err := openCorpus(l.manifest("a", "b"), l.observer())
+	if err != nil {
+		t.Fatal(err)
+	}
+	d, err := loadDataset(t.Context(), c, model.Deep)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if a, b := d.sequences[0].X, d.sequences[1].X; fmt.Sprint(a) != fmt.Sprint(b) {
+		t.Error("one mattress signal gave other rows with a heart rate beside it")
+	}
+}
+
 func TestMisfitHypnogramsAreWarnedOf(t *testing.T) {
 	l := newLab(t)
 	l.night("a", "W", "R", "N2", "N3")
