@@ -72,8 +72,7 @@ func (s *stager) Step(w *preprocess.Window, v features.Vector) (staging.Verdict,
 
 // follow drops the baseline when the age jumps: it is another infant, or the same one much later.
 func (s *stager) follow(age time.Duration) {
-	const jump = 3 * 24 * time.Hour
-	if (age - s.age).Abs() > jump {
+	if !staging.SameInfant(s.age, age) {
 		s.stream.Forget()
 	}
 	s.age = age

@@ -102,6 +102,11 @@ func TestBaselineSurvivesARestartOfTheSameModelAndInfant(t *testing.T) {
 	if !reflect.DeepEqual(after(svm, other.Memory(), 0), fresh) {
 		t.Error("another model's baseline was used")
 	}
+	month := cot{Stager: svm.Stager(nil), older: 30 * 24 * time.Hour}
+	month.play(100, 150, nil)
+	if reflect.DeepEqual(after(svm, month.Memory(), 0), fresh) {
+		t.Error("with no birth date, the baseline was lost after a month's run")
+	}
 }
 
 func TestSpectraFindTheRhythms(t *testing.T) {

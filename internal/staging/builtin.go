@@ -77,7 +77,7 @@ func (b *builtin) Flush() []Verdict { return b.settle(len(b.pending)) }
 
 // start takes up the memory if it fits this infant, with no view on the stage.
 func (b *builtin) start(age time.Duration) {
-	if !b.learned.fits(age) {
+	if !SameInfant(time.Duration(b.learned.AgeDays*float64(day)), age) {
 		b.learned = memory{}
 	}
 	rates := ladderAround(normAt(age).heartQuiet, normSpread)

@@ -62,11 +62,10 @@ func (b baseline) sound() bool {
 	return math.Abs(b.Offset) <= farthest && b.Epochs >= 0 && b.Epochs <= memoryEpochs
 }
 
-// fits reports whether m may be of an infant of this age. Without a birth date every
-// stream starts at the default age, however long the last one ran.
-func (m memory) fits(age time.Duration) bool {
-	days := age.Hours() / 24
-	return math.Abs(days-m.AgeDays) <= sameInfantDays || age == sleep.DefaultAge && m.AgeDays > days
+// SameInfant reports whether what was learned at one age may serve at another. Without
+// a birth date every stream starts at the default age, however long the last one ran.
+func SameInfant(then, now time.Duration) bool {
+	return (now-then).Abs() <= sameInfantDays*day || now == sleep.DefaultAge && then > now
 }
 
 func (b *builtin) Memory() []byte {
