@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"errors"
 	"os"
 
 	"cradled/internal/learn"
@@ -58,6 +59,9 @@ func (c *trainCmd) Run(ctx context.Context, e *env) error {
 		}
 		return shareModel(out)
 	})
+	if errors.Is(err, context.Canceled) {
+		return errors.New("interrupted; no model was written")
+	}
 	if err != nil {
 		return err
 	}

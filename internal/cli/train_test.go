@@ -1,7 +1,9 @@
 package cli
 
 import (
+	"context"
 	"encoding/json"
+	"io"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -32,12 +34,14 @@ func TestTrainAndEvaluate(t *testing.T) {
 	}
 
 	for args, want := range map[string]int{
-		"--out " + manifest:                   exitUsage,
-		"--out " + dir:                        exitUsage,
-		"--out " + out + " --learner wavenet": exitUsage,
-		"--out " + out + " --width 4":         exitUsage,
-		"--out " + out + " --folds 1":         exitUsage,
-		"--out " + out + "/x":                 exitFailure,
+		"--out " + manifest:                       exitUsage,
+		"--out " + dir:                            exitUsage,
+		"--out " + out + " --learner wavenet":     exitUsage,
+		"--out " + out + " --width 4":             exitUsage,
+		"--out " + out + " --folds 1":             exitUsage,
+		"--out=":                                  exitUsage,
+		"--out " + out + strings.Repeat("x", 300): exitUsage,
+		"--out " + out + "/x":                     exitFailure,
 	} {
 		if _, stderr, status := cradled(t, append(strings.Fields("train "+args), manifest)...); status != want || strings.Contains(stderr, "reading") {
 			t.Errorf("%s: status %d, %s", args, status, stderr)
@@ -47,6 +51,14 @@ func TestTrainAndEvaluate(t *testing.T) {
 	_, _, status := cradled(t, "train", "--out", out, manifest+".missing")
 	if after, _ := os.ReadFile(out); status != exitFailure || string(after) != string(before) {
 		t.Errorf("a failed training had status %d, or changed the old model", status)
+	}
+
+	interrupted, stop := context.WithCancel(t.Context())
+	stop()
+	var stderr strings.Builder
+	status = run(interrupted, []string{"train", "--out", out, manifest}, &env{stdout: io.Discard, stderr: &stderr})
+	if after, _ := os.ReadFile(out); status != exitFailure || string(after) != string(before) || !strings.Contains(stderr.String(), "interrupted") {
+		t.Errorf("an interrupted training had status %d, or changed the old model: %s", status, &stderr)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"syscall"
 
 	"cradled/internal/learn"
 )
@@ -137,7 +138,13 @@ func damaged(why error) error {
 // Replaceable reports a path whose contents a new model must not take the place of,
 // as they are not a model: a slip of the hand would lose a recording or a hypnogram.
 func Replaceable(path string) error {
+	if path == "" {
+		return errors.New("the name of the model's file is empty")
+	}
 	info, err := os.Stat(path)
+	if errors.Is(err, syscall.ENAMETOOLONG) {
+		return err
+	}
 	if err != nil || !info.IsDir() && info.Size() == 0 {
 		return nil
 	}
