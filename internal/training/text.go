@@ -81,7 +81,7 @@ func (t *Training) write(b *strings.Builder) {
 		for _, i := range t.Importance[:min(len(t.Importance), shownImportance)] {
 			rows = append(rows, []any{i.Feature, i.Loss})
 		}
-		writeTable(b, "Accuracy lost with one feature shuffled:", rows)
+		writeTable(b, "A tree's probability of the scorer's stage, lost with one feature shuffled:", rows)
 	}
 	if len(t.Learners) > 1 {
 		rows := [][]any{{"learner", "accuracy", "kappa", "median AUC", "live kappa"}}
