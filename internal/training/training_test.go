@@ -117,16 +117,37 @@ func TestCrossValidationEqualsEvaluation(t *testing.T) {
 	}
 }
 
+// With each stage once a night, the features over long windows tell it by its place
+// in the order, and mislead on a night of another order. That holds the best to 0.79.
 func TestAllKeepsTheBest(t *testing.T) {
 	l := newLab(t)
 	l.threeSubjects()
 	r, m := l.train(quickly(AllLearners, model.Three), "a1", "b", "c")
-	if len(r.Training.Learners) != len(learn.Learners()) || !strings.HasPrefix(m.Name(), r.Training.Learner+"-") || r.Kappa < 0.5 {
+	if len(r.Training.Learners) != len(learn.Learners()) || !strings.HasPrefix(m.Name(), r.Training.Learner+"-") || r.Kappa < 0.75 {
 		t.Errorf("wrote %s:\n%s", m.Name(), r.Text())
 	}
 	for _, tried := range r.Training.Learners {
 		if tried.Kappa > r.Kappa {
 			t.Errorf("kept %s, though %s did better", r.Training.Learner, tried.Learner)
+		}
+	}
+}
+
+// Here each stage comes twice a night, after different ones, so only the heart rate tells it.
+func TestEachLearnerFindsPlainStages(t *testing.T) {
+	l := newLab(t)
+	l.night("a", "W", "R", "N2", "W", "N2", "R")
+	l.night("b", "R", "W", "N2", "R", "N2", "W")
+	l.night("c", "N2", "R", "W", "R", "W", "N2")
+	l.night("d", "W", "N2", "R", "N2", "W", "R")
+	o := quickly(AllLearners, model.Three)
+	o.Folds = 2
+	r, _ := l.train(o, "a", "b", "c", "d")
+	// A little under what each reaches. The two HMMs find their states without labels.
+	least := map[string]Figure{"svm": 0.95, "forest": 0.93, "boost": 0.9, "hmm": 0.4, "nhmm": 0.4, "lstm": 0.85}
+	for _, tried := range r.Training.Learners {
+		if !(tried.Kappa >= least[tried.Learner]) {
+			t.Errorf("%s has kappa %v, want %v", tried.Learner, tried.Kappa, least[tried.Learner])
 		}
 	}
 }
