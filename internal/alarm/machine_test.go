@@ -204,6 +204,30 @@ func TestPeriodicBreathing(t *testing.T) {
 	}
 }
 
+func TestARateLoweredByThePausesHidesNoneOfThem(t *testing.T) {
+	c := newCot(Config{}).run(30)
+	slowed := func(s, _ *preprocess.Second) { s.BreathingRate = sleep.Known(12) }
+	for range 3 {
+		c.run(6, pausing).run(8, slowed)
+	}
+	if runs := c.run(60).eventsOf(sleep.PeriodicBreathing); len(runs) != 1 {
+		t.Errorf("runs %v", runs)
+	}
+}
+
+func TestAPauseThatGoesOnAfterAGapIsNoPeriodicBreathing(t *testing.T) {
+	c := newCot(Config{}).run(30)
+	for i := range 3 {
+		c.run(4, func(s, _ *preprocess.Second) { s.Pause = s.End - 25 }).run(1, unplugged)
+		if pauses := c.eventsOf(sleep.BreathingPause); len(pauses) != i+1 || i > 0 && pauses[i].Start < pauses[i-1].End {
+			t.Fatalf("pauses %v", pauses)
+		}
+	}
+	if runs := c.run(60).eventsOf(sleep.PeriodicBreathing); len(runs) != 0 {
+		t.Errorf("runs %v", runs)
+	}
+}
+
 func TestAnyHistory(t *testing.T) {
 	changes := [][]change{nil, {pausing}, {moving}, {unplugged}, {empty}, {heart(50)}, {pausing, heart(70)}, {ecg(sleep.Flat)}}
 	testkit.Check(t, func(t *rapid.T) {

@@ -34,8 +34,9 @@ func (p *pauses) step(s *preprocess.Second, emit func(Event)) {
 	case p.open && s.Pause < p.last:
 		p.endPause(max(s.End-s.Pause, p.start+shortestPause), emit)
 	case !p.open && p.breath > 0 && s.Pause > shortestPause+p.breath:
-		p.open, p.start = true, s.End-s.Pause
-	case !p.open && s.BreathingRate != nil && s.Pause < p.last:
+		p.open, p.start = true, max(s.End-s.Pause, p.runEnd)
+	// Within a run, the rate of breathing has the pauses in it.
+	case !p.open && p.count == 0 && s.BreathingRate != nil && s.Pause < p.last:
 		p.breath = 60 / *s.BreathingRate
 	}
 	p.last = s.Pause
@@ -55,7 +56,9 @@ func (p *pauses) endPause(end float64, emit func(Event)) {
 	if p.count == 0 {
 		p.runStart = p.start
 	}
-	p.count++
+	if p.count == 0 || p.start > p.runEnd { // else the last pause has only gone on
+		p.count++
+	}
 	p.runEnd = end
 }
 
