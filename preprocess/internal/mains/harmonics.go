@@ -15,6 +15,7 @@ const (
 	wanderToDrop = 0.6
 	benefitLooks = 6    // for which a clear notch stays in without evidence
 	negligible   = 1e-5 // of the fundamental's power
+	strongest    = 0.1  // likewise: the most that a harmonic has
 	crowding     = 3    // Hz between aliases within which a look cannot tell them apart
 	slowestAlias = 0.1  // Hz; anything slower is baseline
 )
@@ -58,8 +59,8 @@ func (c *comb) wanted(k int) bool {
 	case c.mirrored() && c.reviews < 2:
 		return false // its notch could capture the fundamental, whose frequency is still rough
 	case alias < lowestFold:
-		if share > 1 {
-			return false // what outweighs the fundamental is more likely steady breathing
+		if share > 1 || c.breathing && share > strongest {
+			return false // what is so strong is more likely steady breathing
 		}
 	case c.crowded(k):
 		// No evidence can be had, so the likely harmonics stay in. More would leave the frequency loose.
