@@ -30,6 +30,7 @@ const (
 	quietSteps, livelySteps = 1.2, 3
 	clippedShare            = 0.2 // of the samples, at one rail
 	squaredShare            = 0.2 // at each of two rails
+	saturatedShare          = 0.8 // at the two together, which no movement keeps up
 	fewSteps                = 12  // within which any noise is often at its extremes
 	offsetRanges            = 5   // usual ranges, by which the level must have moved
 	shrunkShare             = 0.25
@@ -57,7 +58,7 @@ type Judge struct {
 	gapped, stuttering bool // there has been a gap; gaps follow each other closely
 	leadsOff           bool // the reason for the last gap
 	pinned             bool // the flat line began at the extreme of a movement
-	clipped            bool
+	clipped, saturated bool
 }
 
 // NewJudge returns a Judge that has seen nothing yet.
@@ -66,8 +67,14 @@ func NewJudge() *Judge { return &Judge{ticks: tape.New[Tick](spanTicks)} }
 // Noise returns the channel's broadband noise without the hum, in its units per root hertz.
 func (j *Judge) Noise() float64 { return j.noise }
 
+// Resolution returns the step of the converter, or 0 while the signal has not changed.
+func (j *Judge) Resolution() float64 { return j.step }
+
 // Flat returns the number of ticks, up to the latest, in which the signal has stood still.
 func (j *Judge) Flat() int { return j.flat }
+
+// Saturated reports whether the signal does little but jump from one rail to the other.
+func (j *Judge) Saturated() bool { return j.saturated }
 
 // Pinned reports whether the signal stands still only because a movement has just driven it to a rail.
 func (j *Judge) Pinned() bool { return j.pinned && j.flat > 0 && j.flat < pinnedTicks }
@@ -97,7 +104,8 @@ func (j *Judge) Step(t *Tick, scene Scene) sleep.Quality {
 	j.overloaded = count(j.overloaded, j.unclipped == 0 || j.overloaded > 0 && j.unclipped < spanTicks/2)
 
 	atRail := t.low == s.low && t.atLow > 2 || t.high == s.high && t.atHigh > 2
-	j.clipped = j.overloaded >= overloadTicks || j.overloaded > 0 && (j.clipped || atRail && !scene.Moving && !j.Pinned())
+	j.saturated = j.unclipped == 0 && s.high > s.low && min(s.atLow, s.atHigh) > clippedShare && s.atLow+s.atHigh > saturatedShare
+	j.clipped = j.saturated || j.overloaded >= overloadTicks || j.overloaded > 0 && (j.clipped || atRail && !scene.Moving && !j.Pinned())
 
 	switch {
 	case j.flat >= FlatTicks && !j.Pinned():
@@ -136,9 +144,7 @@ func (j *Judge) learnNoise(t *Tick) {
 	if t.step == 0 {
 		return
 	}
-	if j.step == 0 || t.step < j.step {
-		j.step = t.step
-	}
+	j.step = finer(j.step, t.step)
 	j.roughness = calmest(j.roughness, t.roughness())
 	if t.clean.count > 2 {
 		// White noise has a mean second difference of 1.95 SDs.

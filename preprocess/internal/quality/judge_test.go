@@ -60,12 +60,31 @@ func TestVerdicts(t *testing.T) {
 }
 
 func TestClippingIsPartOfAMovementForAMinute(t *testing.T) {
-	square := func(t float64) float64 { return min(max(breathing(5000, 3)(4*t), 0), 1023) }
+	square := func(t float64) float64 { return min(max(breathing(900, 3)(4*t), 0), 1023) }
 	for scene, want := range map[Scene][2]int{{}: {0, 8}, {Moving: true}: {120, 128}} {
 		j := NewJudge()
 		play(j, 20, Scene{Breathing: true}, breathing(20, 3))
 		if first := strings.Index(play(j, 70, scene, square), "c"); first < want[0] || first > want[1] {
 			t.Errorf("%+v: clipped from tick %d", scene, first)
 		}
+	}
+}
+
+func TestASignalThatOnlyJumpsBetweenTheRailsIsNoMovement(t *testing.T) {
+	j := NewJudge()
+	play(j, 20, Scene{Breathing: true}, breathing(20, 3))
+	got := play(j, 5, Scene{Moving: true}, func(t float64) float64 { return min(max(breathing(20000, 3)(t), 0), 1023) })
+	if !strings.HasSuffix(got, "cccc") {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestHumAtHalfTheRateIsNoFlickeringBit(t *testing.T) {
+	humming := func(size float64) func(float64) float64 {
+		return func(t float64) float64 { return breathing(size, 1)(t) + math.Round(20*math.Cos(100*math.Pi*t)) }
+	}
+	j := NewJudge()
+	if got := play(j, 20, Scene{Breathing: true}, humming(350)) + play(j, 20, Scene{}, humming(0)); strings.Trim(got, ".") != "" {
+		t.Errorf("got %s", got)
 	}
 }

@@ -16,7 +16,7 @@ type Tick struct {
 	low, high      float64
 	atLow, atHigh  int     // samples equal to low and to high
 	total          float64 // of the samples
-	step           float64 // the smallest change between neighbours; 0 if none
+	step           float64 // the smallest change between neighbours, or of an extreme, which hum cannot inflate; 0 if none
 	bends          float64 // the sum of the sizes of the second differences
 	last, slope    float64
 	clean          curve
@@ -59,24 +59,30 @@ func (t *Tick) Add(samples []float64) {
 		s.total += x
 		if x <= s.low {
 			if x < s.low {
-				s.low, s.atLow = x, 0
+				s.low, s.atLow, s.step = x, 0, finer(s.step, s.low-x)
 			}
 			s.atLow++
 		}
 		if x >= s.high {
 			if x > s.high {
-				s.high, s.atHigh = x, 0
+				s.high, s.atHigh, s.step = x, 0, finer(s.step, x-s.high)
 			}
 			s.atHigh++
 		}
 		slope := x - s.last
-		if d := math.Abs(slope); (d < s.step || s.step == 0) && d > 0 {
-			s.step = d
-		}
+		s.step = finer(s.step, math.Abs(slope))
 		s.bends += math.Abs(slope - s.slope)
 		s.last, s.slope = x, slope
 	}
 	*t = s
+}
+
+// finer returns the smaller of two steps, where 0 is none.
+func finer(step, d float64) float64 {
+	if d > 0 && (d < step || step == 0) {
+		return d
+	}
+	return step
 }
 
 // Missing reports whether most of the tick's samples are.
