@@ -71,6 +71,10 @@ func (b *body) step(now int64) {
 	for _, beat := range b.heart.fresh {
 		b.trace.AddBeat(beat.Time)
 	}
+	// Vibration becomes the new stillness, unless it would then pass for breaths.
+	if b.movement.Endless() && b.finder.Legible(b.trace.Whole(rhythm.Longest)) {
+		b.movement.Float()
+	}
 	b.markStill(revised)
 	b.finder.Step()
 	if !b.worn {

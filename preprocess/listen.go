@@ -15,6 +15,8 @@ const (
 	shortSearch = 10
 	// humLeft is the share of the hum's range that may stay in the cardiac band, as an RMS.
 	humLeft = 2e-4
+	// roundingLeft is the RMS there, in steps of the converter, of the stairs that it makes of a slow drift.
+	roundingLeft = 0.15
 )
 
 // search looks for breathing while none is being found, and reports whether it found some.
@@ -27,6 +29,7 @@ func (b *body) search(now int64) bool {
 	hint := breath.Hint{
 		Occupied: b.presence.Presence() == sleep.Present, Moved: b.movement.Bout().End > last-revised, Hum: b.hum,
 		Recent: b.presence.Pause() < defaultPauseLimit, Noise: b.noise(), Heart: b.recoil.rate() / 60,
+		Twitched: b.movement.Bout().Brief(), Step: b.judge.Resolution(),
 	}
 	if !hint.Occupied {
 		hint.Moved = float64(now)-b.movement.Bout().End < keptSeconds
@@ -74,12 +77,16 @@ func (b *body) probe(from float64, thorough bool) (presence.Cardiac, bool) {
 		return presence.Cardiac{}, false
 	}
 	level, pulse := rhythm.RMS(s.Envelope), b.analyser.Pulse(s.Envelope)
+	if late := rhythm.RMS(s.Envelope[len(s.Envelope)/2:]); late < level/2 {
+		level = late // the rest was the mattress or the hum filter settling
+	}
 	if thorough {
 		pulse = max(pulse, b.analyser.Slowing(s.Envelope))
 	}
 	return presence.Cardiac{
 		Level: level, Noise: b.noise(), Pulse: pulse,
-		Beating: !math.IsNaN(b.recoil.rate()), Echo: b.echo(s.From), Hum: level < humLeft*b.hum,
+		Beating: !math.IsNaN(b.recoil.rate()) || thorough && b.finder.Sways(s),
+		Echo:    b.echo(s.From), Hum: level < max(humLeft*b.hum, roundingLeft*b.judge.Resolution()),
 		Lock: rhythm.Lock(s.Envelope, s.Beats) * math.Sqrt(float64(len(s.Envelope))),
 	}, true
 }

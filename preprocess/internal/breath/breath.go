@@ -54,6 +54,12 @@ type Finder struct {
 	fast   float64 // the RMS of the cardiac band, with the breathing
 	heart  float64 // a swing up to this may be the heartbeat
 	faint  float64 // the swing of a rhythm, seen in this pause, too fast to be breathing
+	sway   sway
+	proven bool // breathing of the usual size has shown a clear rhythm
+
+	// The usual swing before a far larger rhythm took over, and the position at which it did.
+	smaller float64
+	grew    int64
 
 	scanner scanner
 	turns   []turn
@@ -76,6 +82,7 @@ func (f *Finder) Swing() float64 { return f.swing }
 func (f *Finder) Forget() {
 	if f.Known() {
 		f.former, f.swing, f.usual, f.heart, f.faint = f.usual, 0, 0, 0, 0
+		f.sway, f.smaller = sway{}, 0
 	}
 }
 
@@ -184,6 +191,10 @@ func (f *Finder) retune() {
 		if low.Swing > 0.7*w.Swing && low.Contrast > 2 {
 			w = low
 		}
+	}
+	if min(w.Swing, f.swing) > suspectShare*f.usual {
+		f.proven = f.proven || w.Clarity > certain(s)/2
+		f.learnSway(s, w)
 	}
 	f.period *= math.Pow(1/w.Hz/f.period, 0.4)
 	f.heart = min(f.heart, w.Swing/2)

@@ -24,6 +24,9 @@ func (f *Finder) isHeart(s rhythm.Stretch, w rhythm.Wave) bool {
 	if f.analyser.Leads(s.Beats, w.Hz) && rhythm.Lock(s.Signal, s.Beats) > inStep/2 {
 		return true
 	}
+	if f.isSway(s.Signal, w.Hz, w.Swing) {
+		return true
+	}
 	ratio := float64(recoilRatio)
 	if w.Swing < suspectShare*f.usual {
 		ratio = suspectRatio
@@ -54,12 +57,17 @@ func (f *Finder) dropHeartbeats() {
 	}
 	envelope := f.trace.Envelope.Span(s.at-samples, s.at)
 	if rhythm.Lock(smooth[:], f.trace.Beats.Span(s.at-samples, s.at)) < inStep &&
+		!f.onlySways(f.trace.Signal.Span(s.at-samples, s.at), largest) &&
 		(largest > suspectRatio*rhythm.RMS(envelope) || !f.keepsStep(smooth[:], envelope)) {
 		return
 	}
 	f.heart = max(f.heart, min(heartMargin*largest, max(suspectShare*f.usual, 1.1*largest)))
 	for len(f.turns) > 0 && f.turns[len(f.turns)-1].swing < f.heart && f.turns[len(f.turns)-1].at > since-takenBack {
 		f.turns = f.turns[:len(f.turns)-1]
+	}
+	// The last breath's stroke can wait long for a heartbeat to make a turn of it.
+	if n := len(f.turns); n > 1 && !f.turns[n-1].first && f.turns[n-1].at-f.turns[n-2].at > f.period {
+		f.turns = f.turns[:n-1]
 	}
 	f.swing = max(f.swing, f.usual)
 }

@@ -28,21 +28,30 @@ const humLeft, humFolded = 0.003, 0.2
 // of the hum's range can stay behind there.
 const humSlowHz, humSlow = 0.35, 0.07
 
+// A converter makes stairs of a slow drift, which swing by under this share of its step.
+const stairs = 0.75
+
 // How far breathing may change and still be found again, as multiples of the usual.
 const (
-	weakest, weakestMoved = 0.12, 0.03
-	slower                = 0.4
-	calmShrink            = 5 // of the cardiac band
-	faster, fasterMoved   = 1.4, 2.2
+	weakest, weakestTwitched, weakestMoved = 0.12, 0.07, 0.03
+	slower                                 = 0.4
+	calmShrink                             = 5 // of the cardiac band
+	faster, fasterMoved                    = 1.4, 2.2
 )
+
+// Patting or rocking can pass for breathing that has grown by a factor of swollen.
+// For swollenFor samples, the size from before counts as usual too.
+const swollen, swollenFor = 4, 600 * rate
 
 // Hint says what is known of the bed when breathing is searched for.
 type Hint struct {
 	Occupied bool    // somebody is known to be there
 	Moved    bool    // there has been a movement since the last breath, or lately in an empty cot
+	Twitched bool    // and it was too brief for much of a change of posture
 	Heart    float64 // Hz of the beats that are being found in the signal, or NaN
 	Recent   bool    // the pause is still short, so that breathing is likelier than not
 	Noise    float64 // the RMS of the sensor's own noise in the cardiac band
+	Step     float64 // of the converter
 	Hum      float64 // the range of the hum that has been taken out
 	Folded   float64 // Hz at which some of it may lately have been left in
 }
@@ -57,8 +66,11 @@ func (f *Finder) Search(s rhythm.Stretch, hint Hint) bool {
 	if !f.believable(s, w, hint) {
 		return false
 	}
+	if f.Known() && w.Swing > swollen*f.usual {
+		f.smaller, f.grew = f.usual, s.From
+	}
 	if !f.Known() || w.Swing > f.usual || hint.Moved || f.calmed(s) {
-		f.usual = w.Swing
+		f.usual, f.proven = w.Swing, false
 	}
 	f.swing, f.period, f.heart = w.Swing, 1/w.Hz, min(f.heart, w.Swing/2)
 	f.tune(s, w)
@@ -74,8 +86,14 @@ func (f *Finder) Search(s rhythm.Stretch, hint Hint) bool {
 // infant's breathing.
 func (f *Finder) asBefore(s rhythm.Stretch, w rhythm.Wave, hint Hint) rhythm.Wave {
 	low, high, least := slower/f.period, faster/f.period, weakest*f.usual
-	if hint.Moved {
+	switch {
+	case hint.Moved && hint.Twitched:
+		high, least = fasterMoved/f.period, weakestTwitched*f.usual
+	case hint.Moved:
 		high, least = fasterMoved/f.period, weakestMoved*f.usual
+	}
+	if f.smaller > 0 && s.From-f.grew < swollenFor {
+		least = min(least, suspectShare*f.smaller)
 	}
 	calmed := f.calmed(s) && w.Hz > humSlowHz
 	if calmed {
@@ -100,9 +118,12 @@ func (f *Finder) asBefore(s rhythm.Stretch, w rhythm.Wave, hint Hint) rhythm.Wav
 	return w
 }
 
-// calmed reports whether the cardiac band has shrunk, which in a pause it does not.
+// calmed reports whether the cardiac band has shrunk since a rhythm that was never clear.
 // What passed for breathing may then have been a long movement, and says little.
-func (f *Finder) calmed(s rhythm.Stretch) bool { return rhythm.RMS(s.Envelope) < f.fast/calmShrink }
+func (f *Finder) calmed(s rhythm.Stretch) bool {
+	const busy = 0.03 // of the swing: the least that a movement puts into the band
+	return !f.proven && f.fast > busy*f.usual && rhythm.RMS(s.Envelope) < f.fast/calmShrink
+}
 
 // believable reports whether w is more than noise, drift, a knock or hum.
 func (f *Finder) believable(s rhythm.Stretch, w rhythm.Wave, hint Hint) bool {
@@ -127,7 +148,7 @@ func (f *Finder) believable(s rhythm.Stretch, w rhythm.Wave, hint Hint) bool {
 // couldArrive reports whether w is large enough to be the first sign of somebody in
 // the cot. Nobody is put back without a movement.
 func (f *Finder) couldArrive(w rhythm.Wave, hint Hint) bool {
-	if w.Hz < humSlowHz && w.Swing < humSlow*hint.Hum {
+	if w.Hz < humSlowHz && w.Swing < humSlow*hint.Hum || w.Swing < stairs*hint.Step {
 		return false
 	}
 	if hint.Moved && w.Hz*f.period > slower {
@@ -174,6 +195,11 @@ func (f *Finder) strongest(s rhythm.Stretch, low, high float64) rhythm.Wave {
 		w = f.analyser.Breathing(s.Signal, low, high)
 	}
 	return w
+}
+
+// Legible reports whether breathing, or its absence, can be seen in a stretch.
+func (f *Finder) Legible(s rhythm.Stretch) bool {
+	return !f.Known() || f.strongest(s, rhythm.SlowestBreathing, rhythm.FastestBreathing).Swing < share*f.swing || f.Shows(s)
 }
 
 // Shows reports whether a stretch holds breathing beyond doubt.

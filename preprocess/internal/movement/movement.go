@@ -42,6 +42,9 @@ const (
 // cardiac band. These are multiples of the usual peaks there and in the whole signal.
 const twitchFast, twitchHigh = 5, 0.5
 
+// twitchSeconds is the length that a twitch of 2 s cannot reach, however it falls on the ticks.
+const twitchSeconds = 3
+
 // Tick is the verdict on half a second. Moving may be revised for half a minute.
 type Tick struct {
 	Moving bool
@@ -58,7 +61,11 @@ type Bout struct {
 	Start, End float64 // stream seconds
 	Seconds    float64 // spent over the threshold
 	Size       float64 // its peak over the usual still peak
+	Ringing    float64 // those of its Seconds in which only a filter was still swinging
 }
+
+// Brief reports whether the bout is no more than a twitch.
+func (b Bout) Brief() bool { return b.Seconds-b.Ringing < twitchSeconds }
 
 // Detector follows one mattress.
 type Detector struct {
@@ -95,6 +102,9 @@ func (d *Detector) Scale() float64 { return math.Sqrt(d.scale) }
 // Settled reports whether Settle has been called.
 func (d *Detector) Settled() bool { return d.settled }
 
+// Endless reports whether the present movement is too long to be a body's.
+func (d *Detector) Endless() bool { return d.run >= endlessTicks }
+
 // Skip passes over a tick without a usable signal.
 func (d *Detector) Skip() {
 	d.ticks.Add(Tick{})
@@ -115,8 +125,8 @@ func (d *Detector) Step(signal, high, fast []float64, breathing bool) {
 	t := measure(signal, high, fast)
 	t.Border = d.spectrum.differs(high)
 	d.ticks.Add(t)
-	if !d.settled || d.peak == 0 || d.run >= endlessTicks {
-		d.float()
+	if !d.settled || d.peak == 0 {
+		d.Float()
 	}
 	now := d.ticks.End()
 	if d.label(now - 1) {
@@ -210,4 +220,7 @@ func (d *Detector) extend(t *Tick, now float64) {
 		*b = Bout{Start: now - 1.0/PerSecond}
 	}
 	b.End, b.Seconds, b.Size = now, b.Seconds+1.0/PerSecond, max(b.Size, t.peak/d.peak)
+	if t.reach < t.peak/2 || t.reach < d.threshold()/2 {
+		b.Ringing += 1.0 / PerSecond
+	}
 }

@@ -73,7 +73,14 @@ func TestALastingChangeCanBeSettledOn(t *testing.T) {
 
 func TestEndlessMovementIsGivenUp(t *testing.T) {
 	d := settled()
-	play(d, 320, 8, 50)
+	if play(d, 290, 8, 50); d.Endless() {
+		t.Error("endless within five minutes")
+	}
+	if play(d, 25, 8, 50); !d.Endless() {
+		t.Error("not endless after them")
+	}
+	d.Float()
+	play(d, 5, 8, 50)
 	if got := picture(d, 328, 330); got != "...." {
 		t.Errorf("got %s", got)
 	}

@@ -2,8 +2,8 @@ package movement
 
 import "math"
 
-// float takes the calmest recent block as still.
-func (d *Detector) float() {
+// Float takes the calmest recent block as still.
+func (d *Detector) Float() {
 	recent := d.ticks.Last(recentTicks)
 	found := false
 	for end := len(recent); end >= blockTicks; end -= blockTicks / 2 {

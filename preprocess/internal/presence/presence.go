@@ -24,7 +24,9 @@ const (
 	// ECG, which would show by slowing that its owner is in trouble.
 	emptyAfter, emptyAtLast = 25, 55
 	// After a longer gap the infant may have been lifted out unseen.
-	longGap    = 120
+	longGap = 120
+	// A pause runs on through a gap as brief as the flat line between two slow heartbeats.
+	briefGap   = 2
 	probeEvery = 10
 )
 
@@ -110,8 +112,10 @@ func (t *Tracker) Step(e Evidence) {
 	t.heart.step(e.HeartRate)
 	t.removal.floor.age()
 	if !e.Usable {
-		t.carried, t.resumed = t.pause, e.Now
-		if t.gap++; t.gap == longGap && t.state == sleep.Present && t.pause < t.config.PauseLimit/2 {
+		if t.gap++; t.gap > briefGap {
+			t.carried, t.resumed = t.pause, e.Now
+		}
+		if t.gap == longGap && t.state == sleep.Present && t.pause < t.config.PauseLimit/2 {
 			t.become(sleep.PresenceUnknown)
 		}
 		return

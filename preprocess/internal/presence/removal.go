@@ -3,11 +3,8 @@ package presence
 import "math"
 
 // Lifting an infant out takes some seconds, and shakes the mattress far more than
-// breathing does.
-const (
-	handlingSeconds = 3
-	handlingSize    = 4 // times the usual still peak
-)
+// breathing does: by handlingSize times the usual still peak.
+const handlingSize = 4
 
 // All in seconds.
 const (
@@ -50,9 +47,9 @@ type Cardiac struct {
 	Lock  float64 // how closely it follows the ECG, in standard errors
 	Echo  float64 // how clearly it answers each beat of the ECG: see rhythm.Echo
 	Noise float64 // the Level that the channel's broadband noise alone would give
-	// Hum says that it could be what is left of hum, which shows nobody to be there.
+	// Hum says that it could be what is left of hum or of rounding, which shows nobody to be there.
 	Hum bool
-	// Beating says that beats are being found in it one by one.
+	// Beating says that beats are being found in it one by one, or that they sway the signal below it.
 	Beating bool
 }
 
@@ -113,7 +110,7 @@ type removal struct {
 
 func (r *removal) note(e Evidence) {
 	r.breath, r.swing = e.Breath, e.Swing
-	if e.Bout.Seconds >= handlingSeconds && e.Bout.Size >= handlingSize {
+	if !e.Bout.Brief() && e.Bout.Size >= handlingSize {
 		r.handled = e.Bout.End
 	}
 }

@@ -49,12 +49,7 @@ type Wave struct {
 // x has Shortest to Longest samples.
 func (a *Analyser) Breathing(x []float64, low, high float64) Wave {
 	seconds := float64(len(x)) / Rate
-	a.transform(x)
-	for i := range bin(top) + 1 {
-		r := float64(i) * step / Cutoff
-		r *= r
-		a.power[i] *= 1 + r*r*r*r
-	}
+	a.restore(x)
 	w, power := a.strongest(max(low, fewestCycles/seconds), high, seconds)
 	if power == 0 {
 		return Wave{}

@@ -1,0 +1,217 @@
+package preprocess
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"cradled/sleep"
+)
+
+// crude is a mattress signal made of sines and white noise, so that these tests
+// share none of the simulator's habits. Sizes are amplitudes.
+type crude struct {
+	rate          float64 // Hz
+	breaths, size float64 // a minute
+	beats, sway   float64 // a minute, and the size of a sine at that rate
+	recoil        float64 // of a damped burst at each beat
+	noise         float64 // SD
+	added         float64
+	counts        float64 // to a unit of size, if the samples are rounded
+}
+
+// play runs seconds of the signal, which script may change at each time.
+func (c crude) play(t *testing.T, seconds float64, script func(at float64, c *crude)) *result {
+	t.Helper()
+	rng := rand.New(rand.NewPCG(1, 2))
+	x := make([]float64, int(seconds*c.rate))
+	var breath, beat float64
+	for i := range x {
+		now := c
+		script(float64(i)/c.rate, &now)
+		breath, beat = breath+now.breaths/60/c.rate, math.Mod(beat+now.beats/60/c.rate, 1)
+		since := beat * 60 / now.beats
+		x[i] = now.size*math.Sin(2*math.Pi*breath) + now.sway*math.Sin(2*math.Pi*beat) +
+			now.recoil*math.Exp(-since/0.07)*math.Sin(2*math.Pi*10*since) + now.noise*rng.NormFloat64() + now.added
+		if c.counts > 0 {
+			x[i] = math.Round(x[i] * c.counts)
+		}
+	}
+	return run(t, Config{}, sleep.Block{Signal: sleep.Mattress, Rate: c.rate, Samples: x})
+}
+
+func plain() crude { return crude{rate: 200, breaths: 36, size: 1, beats: 150, noise: 0.02} }
+
+// wantAlarm checks that a pause reached the limit in time, and stayed there to the end.
+func wantAlarm(t *testing.T, r *result, from float64) {
+	t.Helper()
+	at := r.first(0, alarming)
+	over := r.first(at, func(s Second) bool { return !alarming(s) && !faulty(s) })
+	if at < from+17 || at > from+23 || !math.IsInf(over, 1) {
+		t.Errorf("a pause from %.0f s was over the limit from %.0f to %.0f s", from, at, over)
+	}
+	never(t, r, "absent", absent)
+}
+
+func TestAHeartThatOnlySwaysTheFilmIsNoBreathingAsItSlows(t *testing.T) {
+	for _, sway := range []float64{0.15, 0.3, 0.4} {
+		for _, ramp := range []float64{0.1, 8, 20} {
+			t.Run(fmt.Sprint(sway, ramp), func(t *testing.T) {
+				c := plain()
+				c.sway = sway
+				wantAlarm(t, c.play(t, 150, func(at float64, c *crude) {
+					if at > 70 {
+						c.size, c.beats = 0, 150-100*min((at-70)/ramp, 1)
+					}
+				}), 70)
+			})
+		}
+	}
+}
+
+func TestBreathsAsShallowAsTheHeartsSwayAreStillBreaths(t *testing.T) {
+	c := plain()
+	c.sway, c.breaths = 0.3, 55
+	never(t, c.play(t, 150, func(at float64, c *crude) {
+		if at > 70 {
+			c.size = 0.3
+		}
+	}), "an alarm", alarming)
+}
+
+func TestASwayAfterHandlingTellsAPauseFromARemoval(t *testing.T) {
+	after := func(sway float64) *result {
+		c := plain()
+		c.sway = 0.1
+		return c.play(t, 120, func(at float64, c *crude) {
+			if at > 70 {
+				c.size, c.sway = 0, sway
+			} else if at > 64 {
+				c.noise = 10
+			}
+		})
+	}
+	wantAlarm(t, after(0.1), 70)
+	if r := after(0); !absent(r.at(95)) {
+		t.Errorf("an empty cot reads %+v", r.at(95))
+	}
+}
+
+func TestATwitchIsNeitherHandlingNorANewPosture(t *testing.T) {
+	for _, left := range []float64{0, 0.05} {
+		for _, end := range []float64{70, 70.2, 70.45} {
+			t.Run(fmt.Sprint(left, end), func(t *testing.T) {
+				wantAlarm(t, plain().play(t, 120, func(at float64, c *crude) {
+					if at > end {
+						c.size = left
+					} else if at > end-2 {
+						c.noise = 30
+					}
+				}), end)
+			})
+		}
+	}
+}
+
+func TestATraceOfBreathingIsAPauseThoughTheCardiacBandShrinksWithIt(t *testing.T) {
+	c := plain()
+	c.noise = 0.1
+	wantAlarm(t, c.play(t, 120, func(at float64, c *crude) {
+		if at > 70.3 {
+			c.size, c.noise = 0.05, 0.005
+		}
+	}), 70)
+}
+
+func TestBreathingIsFoundAgainAfterPatting(t *testing.T) {
+	never(t, plain().play(t, 150, func(at float64, c *crude) {
+		if at > 60 && at < 100 {
+			c.size = 15
+		}
+	}), "an alarm", alarming)
+}
+
+func TestAFlatLineBetweenSlowBeatsDoesNotDelayTheAlarm(t *testing.T) {
+	c := plain()
+	c.noise, c.recoil, c.counts = 0, 0.3, 40
+	wantAlarm(t, c.play(t, 120, func(at float64, c *crude) {
+		if at > 70 {
+			c.size, c.beats = 0, 44
+		}
+	}), 70)
+}
+
+func TestTheStairsOfADriftAreNobody(t *testing.T) {
+	for _, steps := range []float64{0.4, 2} { // a second
+		c := crude{rate: 200, beats: 1, noise: 0.2, counts: 1}
+		never(t, c.play(t, 90, func(at float64, c *crude) { c.added = steps * at }), "present", present)
+	}
+}
+
+func TestEndlessMovementIsStillnessOnlyIfAPauseShowsThroughIt(t *testing.T) {
+	thrashing := plain().play(t, 450, func(at float64, c *crude) {
+		if at > 60 {
+			c.noise = 10
+		}
+	})
+	never(t, thrashing, "stillness", func(s Second) bool { return s.End > 65 && !s.Moving })
+
+	vibrating := plain().play(t, 450, func(at float64, c *crude) {
+		if at > 60 {
+			c.size, c.added = 0, 10*math.Sin(2*math.Pi*13*at)
+		}
+	})
+	if at := vibrating.first(0, alarming); at > 390 {
+		t.Errorf("the limit was reached at %.0f s", at)
+	}
+}
+
+func TestSteadyBreathingIsNoHarmonicOfTheHum(t *testing.T) {
+	for _, rate := range []float64{200, 250} {
+		c := plain()
+		c.rate = rate
+		hz := 50 - c.breaths/60/(rate/50) // a harmonic would fold onto the breaths
+		r := c.play(t, 150, func(at float64, c *crude) { c.added = 2 * math.Sin(2*math.Pi*hz*at+0.7) })
+		never(t, r, "a pause", func(s Second) bool { return s.Pause > 5 })
+	}
+}
+
+func TestARemovalIsToldWhileTheMattressStillRings(t *testing.T) {
+	r := plain().play(t, 100, func(at float64, c *crude) {
+		if at > 70 {
+			c.size, c.added = 0, 0.45*math.Exp((70-at)/2)*math.Sin(2*math.Pi*9*at)
+		} else if at > 64 {
+			c.noise = 10
+		}
+		c.noise /= 4
+	})
+	never(t, r, "an alarm", alarming)
+}
+
+func TestWhatIsLeftOfPureHumIsNoHeart(t *testing.T) {
+	for _, c := range []struct{ rate, hz float64 }{{200, 59.5}, {226, 50}, {226, 60}, {250, 50.5}} {
+		x := make([]float64, int(60*c.rate))
+		for i := range x {
+			w := 2 * math.Pi * c.hz * float64(i) / c.rate
+			x[i] = math.Round(1000 * (math.Sin(w+0.3) + 0.2*math.Sin(2*w+1) + 0.3*math.Sin(3*w)))
+		}
+		r := run(t, Config{}, sleep.Block{Signal: sleep.ECG, Rate: c.rate, Samples: x})
+		never(t, r, "a heart rate", func(s Second) bool { return s.HeartRate != nil })
+	}
+}
+
+func TestAnECGThatJumpsBetweenItsRailsIsAFault(t *testing.T) {
+	x := make([]float64, 60*200)
+	for i := range x {
+		x[i] = 512 + math.Round(200*math.Exp(-math.Pow(float64(i%90-45)/2, 2)/2))
+		if i >= 30*200 {
+			x[i] = float64(i / 125 % 2 * 1023)
+		}
+	}
+	r := run(t, Config{}, sleep.Block{Signal: sleep.ECG, Rate: 200, Samples: x})
+	never(t, r, "a wrong verdict", func(s Second) bool {
+		sound := s.Quality.ECG == sleep.OK
+		return s.End > 10 && s.End <= 30 && !sound || s.End > 34 && sound
+	})
+}
