@@ -12,7 +12,6 @@ import (
 	"cradled/internal/alarm"
 	"cradled/internal/config"
 	"cradled/internal/cot"
-	"cradled/internal/journal"
 	"cradled/internal/mqtt"
 	"cradled/internal/probe"
 	"cradled/sleep"
@@ -52,11 +51,11 @@ func Files(c *config.Config, now time.Time) []Part {
 	}
 	if c.MQTT.CAFile+c.MQTT.CertFile != "" {
 		_, err := mqtt.NewLink(mqtt.LinkOptions{Config: c.MQTT})
-		parts = append(parts, outcome("broker", "its certificates can be read", err))
+		parts = append(parts, outcome("broker's certificates", "they can be read", err))
 	}
 	if c.Web.CertFile != "" {
 		_, err := tls.LoadX509KeyPair(c.Web.CertFile, c.Web.KeyFile)
-		parts = append(parts, outcome("page", "its certificate can be read", err))
+		parts = append(parts, outcome("page's certificate", "it can be read", err))
 	}
 	if alerts := checkReach(c); len(alerts.Findings) > 0 {
 		parts = append(parts, alerts)
@@ -120,10 +119,7 @@ func checkBed(bed config.Bed, now time.Time) Part {
 
 // Probe tries the store, the broker and each port, all at once, listening to each port for a time.
 func Probe(ctx context.Context, c *config.Config, listen time.Duration) []Part {
-	probes := []func() Part{func() Part {
-		found, err := journal.Probe(ctx, c.DataDir)
-		return outcome("store", found, err)
-	}}
+	probes := []func() Part{func() Part { return probeStore(ctx, c.DataDir) }}
 	if c.MQTT.Broker != "" {
 		probes = append(probes, func() Part { return outcome("broker", "connected to "+c.MQTT.Broker, mqtt.Probe(ctx, c.MQTT)) })
 	}

@@ -34,7 +34,9 @@ func (c *checkCmd) Run(ctx context.Context, e *env) error {
 	}
 	parts := checkup.Files(cfg, time.Now())
 	if c.Probe {
-		fmt.Fprintf(e.stderr, "Listening to the ports for %v...\n", probe.Listen)
+		if len(cfg.Beds) > 0 {
+			fmt.Fprintf(e.stderr, "Listening to the ports for %v...\n", probe.Listen)
+		}
 		parts = append(parts, checkup.Probe(ctx, cfg, probe.Listen)...)
 	}
 	if err := ctx.Err(); err != nil {
