@@ -67,7 +67,7 @@ func (h host) manager(unit string) (service.Service, error) {
 // write replaces a file whole or not at all, even one that is being executed.
 func (h host) write(path string, content []byte, mode fs.FileMode) error {
 	path = h.root + path
-	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
+	if err := makeFolder(filepath.Dir(path)); err != nil {
 		return err
 	}
 	f, err := os.CreateTemp(filepath.Dir(path), ".cradled-*")
@@ -80,6 +80,21 @@ func (h host) write(path string, content []byte, mode fs.FileMode) error {
 		return fmt.Errorf("write %s: %w", path, err)
 	}
 	return os.Rename(f.Name(), path)
+}
+
+// makeFolder is os.MkdirAll regardless of the umask, which sudo passes on: the
+// service must be able to enter what is made.
+func makeFolder(dir string) error {
+	if _, err := os.Stat(dir); !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
+	if err := makeFolder(filepath.Dir(dir)); err != nil {
+		return err
+	}
+	if err := os.Mkdir(dir, 0o755); err != nil {
+		return err
+	}
+	return os.Chmod(dir, 0o755)
 }
 
 // remove takes a file that is not there as removed.

@@ -6,6 +6,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/kardianos/service"
@@ -78,6 +79,19 @@ func TestInstallAgainAndUninstallKeepTheConfig(t *testing.T) {
 	}
 	if m.has(unitPath) || m.has(rulePath) || !slices.Contains(m.did, "stop") || m.read(config.DefaultPath) != "first" {
 		t.Errorf("after uninstall: ran %q, config %q", m.did, m.read(config.DefaultPath))
+	}
+}
+
+func TestServiceCanReachItsConfigUnderAStrictUmask(t *testing.T) {
+	m := newMachine(t)
+	defer syscall.Umask(syscall.Umask(0o077))
+	if err := m.install(t.Context(), "/srv/cots/one.toml", "first"); err != nil {
+		t.Fatal(err)
+	}
+	for _, dir := range []string{"/srv", "/srv/cots", "/usr/local/bin"} {
+		if info, err := os.Stat(m.root + dir); err != nil || info.Mode().Perm() != 0o755 {
+			t.Errorf("%s: %v, %v", dir, info, err)
+		}
 	}
 }
 
