@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
+	"cradled/internal/config"
 	"cradled/systemd"
 )
 
@@ -33,6 +35,7 @@ func (c *serviceInstallCmd) Run(ctx context.Context, e *env) error {
 	if err := systemd.Install(ctx, c.Config, e.exampleConfig); err != nil {
 		return err
 	}
+	c.warnOfDataDir(e)
 	if _, running, _ := systemd.Status(ctx); running {
 		_, err := fmt.Fprintln(e.stdout, "Installed, and restarted.")
 		return err
@@ -72,6 +75,16 @@ func (c *serviceUnitCmd) Run(e *env) error {
 	if systemd.Hidden(c.Config) {
 		e.warnf("the service will not see %s, since it is kept out of home and temporary folders; move it to /etc/cradled", c.Config)
 	}
+	c.warnOfDataDir(e)
 	_, err = io.WriteString(e.stdout, unit)
 	return err
+}
+
+// warnOfDataDir catches a config that was first tried by hand, with a folder of the user's own.
+func (f configFlag) warnOfDataDir(e *env) {
+	writable := config.Default().DataDir
+	if cfg, err := f.loadForStore(); err == nil && !strings.HasPrefix(cfg.DataDir+"/", writable+"/") {
+		e.warnf("this unit lets the service write only to %s, not to %s; leave data_dir out, or see \"The sandbox\" in docs/service.md",
+			writable, cfg.DataDir)
+	}
 }
