@@ -94,6 +94,9 @@ func run(ctx context.Context, args []string, e *env) int {
 		return exitOK
 	}
 	if err != nil {
+		if failed, ok := errors.AsType[*kong.ParseError](err); ok {
+			command = failed.Context
+		}
 		err = usageError{err}
 	} else {
 		err = command.Run(e)
@@ -103,7 +106,11 @@ func run(ctx context.Context, args []string, e *env) int {
 	}
 	fmt.Fprintf(e.stderr, "cradled: %v\n", err)
 	if errors.As(err, new(usageError)) {
-		fmt.Fprintln(e.stderr, `Try "cradled --help".`)
+		asked := parser.Model.Node
+		if command != nil && command.Selected() != nil {
+			asked = command.Selected()
+		}
+		fmt.Fprintf(e.stderr, "Try \"%s --help\".\n", asked.FullPath())
 		return exitUsage
 	}
 	return exitFailure

@@ -30,3 +30,16 @@ func TestExitStatus(t *testing.T) {
 		}
 	}
 }
+
+func TestWrongUsagePointsToTheCommandsOwnHelp(t *testing.T) {
+	for args, want := range map[string]string{
+		"nonsense":                     `"cradled --help"`,
+		"analyze":                      `"cradled analyze --help"`,
+		"analyze night.edf --age soon": `"cradled analyze --help"`,
+		"service unit --loud":          `"cradled service unit --help"`,
+	} {
+		if _, stderr, _ := cradled(t, strings.Fields(args)...); !strings.Contains(stderr, want) {
+			t.Errorf("%q: it said %q", args, stderr)
+		}
+	}
+}

@@ -22,7 +22,7 @@ type exportCmd struct {
 	To       string `placeholder:"T" help:"The moment to stop before (default: after the last epoch)."`
 	Format   string `enum:"csv,json,edf," default:"" placeholder:"F" help:"csv or json for epochs, edf for waveforms with the hypnogram (default: by the name of --out, else csv)."`
 	Features bool   `help:"Add each epoch's stored features to csv or json."`
-	Out      string `required:"" placeholder:"FILE" help:"The file to write, or - for standard output."`
+	Out      string `required:"" placeholder:"FILE" help:"The file to write; for csv or json, - is standard output."`
 }
 
 func (*exportCmd) Help() string {
@@ -33,8 +33,11 @@ func (c *exportCmd) Run(ctx context.Context, e *env) error {
 	if c.Format == "" {
 		c.Format = strings.TrimPrefix(strings.ToLower(filepath.Ext(c.Out)), ".")
 	}
-	if c.Format == "edf" && (c.Features || c.Out == "-") {
-		return usagef("edf is written to a file, and holds no features")
+	switch {
+	case c.Format == "edf" && c.Features:
+		return usagef("edf holds no features; export them as csv or json")
+	case c.Format == "edf" && c.Out == "-":
+		return usagef("edf cannot go to standard output; give --out a file")
 	}
 	cfg, err := c.loadForStore()
 	if err != nil {
