@@ -29,9 +29,8 @@ type Filter struct {
 // section is a biquad in transposed direct form II.
 type section struct{ b0, b1, b2, a1, a2, s1, s2 float64 }
 
-// Prime sets the state to that after an endless input of level. Call it where
-// the mean of the coming signal is known better than its first sample tells.
-func (f *Filter) Prime(level float64) {
+// prime sets the state to that after an endless input of level.
+func (f *Filter) prime(level float64) {
 	for i := range f.sections {
 		f.sections[i].s1, f.sections[i].s2 = 0, 0
 	}
@@ -50,7 +49,7 @@ func (f *Filter) Process(dst, src []float64) {
 			dst[0], f.primed = math.NaN(), false
 		} else {
 			if !f.primed {
-				f.Prime(src[0])
+				f.prime(src[0])
 			}
 			n = f.run(dst, src[:min(len(src), flushEvery-f.age)])
 		}

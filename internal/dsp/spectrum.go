@@ -42,15 +42,12 @@ func NewSpectrum(n int, rate float64, taper Taper) *Spectrum {
 	}
 }
 
-// Bins returns the length of a spectrum, which runs from zero to half the rate.
-func (s *Spectrum) Bins() int { return len(s.coeffs) }
-
 // Step returns the Hz between bins: bin i is at i*Step().
 func (s *Spectrum) Step() float64 { return s.rate / float64(len(s.padded)) }
 
 // Power returns the one-sided power density of x less its mean, in units squared
-// per Hz, reusing dst if it has room. x needs three samples or more, none missing.
-// The taper is made anew whenever the length of x changes.
+// per Hz from zero to half the rate, reusing dst if it has room. x needs three samples
+// or more, none missing. The taper is made anew whenever the length of x changes.
 func (s *Spectrum) Power(dst, x []float64) []float64 {
 	if len(x) != len(s.weights) {
 		s.weights = s.taper(len(x))

@@ -27,7 +27,7 @@ func TestSpectraFindTheLineAndItsPower(t *testing.T) {
 
 func TestSpectrumDoesNotAllocate(t *testing.T) {
 	s, x := NewSpectrum(25, 50, Hann), sine(7, 50, 25)
-	dst := make([]float64, s.Bins())
+	dst := s.Power(nil, x)
 	if n := testing.AllocsPerRun(10, func() { s.Power(dst, x) }); n != 0 {
 		t.Errorf("%g allocations", n)
 	}

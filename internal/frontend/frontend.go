@@ -100,16 +100,11 @@ func (b *Board) Port() sensor.Port { return b.port }
 // Close unplugs the board and removes its link. Serve must have returned.
 func (b *Board) Close() error { return b.term.close() }
 
-// Serve plays a source at the Config's speed. See ServeAt.
-func (b *Board) Serve(ctx context.Context, source Source) error {
-	return b.ServeAt(ctx, source, b.cfg.Speed)
-}
-
-// ServeAt plays a source, starting when a reader has opened the port and, if the
+// Serve plays a source, starting when a reader has opened the port and, if the
 // protocol needs it, told the board to stream. It returns nil once the source has
 // ended and all of it has been read, or when ctx ends. It may be called again.
-func (b *Board) ServeAt(ctx context.Context, source Source, speed float64) error {
-	live := speed <= liveSpeed
+func (b *Board) Serve(ctx context.Context, source Source) error {
+	live := b.cfg.Speed <= liveSpeed
 	var started bool
 	var due float64 // samples
 	for last := time.Now(); ctx.Err() == nil; {
@@ -120,7 +115,7 @@ func (b *Board) ServeAt(ctx context.Context, source Source, speed float64) error
 		b.booted = b.booted || heard
 		now := time.Now()
 		if started && (heard || live) {
-			due += min(now.Sub(last).Seconds()*b.cfg.Rate*speed, math.MaxInt32)
+			due += min(now.Sub(last).Seconds()*b.cfg.Rate*b.cfg.Speed, math.MaxInt32)
 		}
 		last, started = now, started || heard
 

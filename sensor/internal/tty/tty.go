@@ -12,8 +12,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// ReadTimeout is how long a Read waits before it returns no bytes.
-const ReadTimeout = 150 * time.Millisecond
+// readTimeout is how long a Read waits before it returns no bytes.
+const readTimeout = 150 * time.Millisecond
 
 // Linux gives pseudo-terminals these major device numbers.
 const firstPtyMajor, lastPtyMajor = 136, 143
@@ -66,7 +66,7 @@ func openLocked(fd int, path string, baud int) (serial.Port, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := port.SetReadTimeout(ReadTimeout); err != nil {
+	if err := port.SetReadTimeout(readTimeout); err != nil {
 		port.Close()
 		return nil, err
 	}
@@ -96,7 +96,7 @@ func explain(err error) error {
 	return fmt.Errorf("open port: %w", err)
 }
 
-// Read returns what has arrived, or nothing after ReadTimeout.
+// Read returns what has arrived, or nothing after readTimeout.
 func (c *Conn) Read(p []byte) (int, error) {
 	if err := c.ctx.Err(); err != nil {
 		return 0, err
@@ -127,7 +127,7 @@ func (c *Conn) Write(p []byte) (int, error) {
 func (c *Conn) Close() error {
 	// The kernel would wait 30 s for output that a dead device never takes.
 	if unsent, err := unix.IoctlGetInt(c.fd, unix.TIOCOUTQ); err == nil && unsent > 0 {
-		time.Sleep(ReadTimeout)
+		time.Sleep(readTimeout)
 		_ = c.port.ResetOutputBuffer()
 	}
 	return errors.Join(c.port.Close(), unix.Close(c.fd))

@@ -67,12 +67,12 @@ type Protocol struct {
 	NewDecoder func(Setup) Decoder
 }
 
-// Protocols returns every protocol.
-func Protocols() []Protocol { return []Protocol{text(), cyton(), bitalino(), olimex()} }
+// protocols returns every protocol.
+func protocols() []Protocol { return []Protocol{text(), cyton(), bitalino(), olimex()} }
 
 // Find returns the protocol of that name.
 func Find(name string) (Protocol, bool) {
-	for _, p := range Protocols() {
+	for _, p := range protocols() {
 		if p.Name == name {
 			return p, true
 		}
@@ -86,7 +86,7 @@ func Recognise(input []byte) string {
 	const enough = 8 // frames; noise gives a stray one or two of text
 	one := Setup{Signals: [2]Channel{{Number: 1}}}
 	two := Setup{Signals: [2]Channel{{Number: 1}, {Number: 2}}}
-	for _, p := range Protocols() {
+	for _, p := range protocols() {
 		for _, s := range []Setup{one, two} { // a BITalino's frames grow with its channels
 			if len(p.NewDecoder(s).Decode(nil, input)) >= enough {
 				return p.Name

@@ -111,7 +111,7 @@ func TestBitalinoPacksChannelsInAscendingOrder(t *testing.T) {
 }
 
 func TestDecodersResynchroniseAndCountTheLoss(t *testing.T) {
-	for _, p := range Protocols() {
+	for _, p := range protocols() {
 		t.Run(p.Name, func(t *testing.T) {
 			testkit.Check(t, func(t *rapid.T) {
 				setup := numbered(1, 2)
@@ -147,9 +147,9 @@ func TestDecodersResynchroniseAndCountTheLoss(t *testing.T) {
 
 func TestNoDecoderLocksOnAnythingElse(t *testing.T) {
 	frozen := bytes.Repeat(unhex(olimexExample), 100) // as one Olimex sketch sends after a reset
-	for _, p := range Protocols() {
+	for _, p := range protocols() {
 		inputs := map[string][]byte{"zeros": make([]byte, 4096), "a frozen counter": frozen}
-		for _, other := range Protocols() {
+		for _, other := range protocols() {
 			inputs[other.Name] = stream(other.Name, 0, 1024)
 		}
 		if got := Recognise(inputs[p.Name]); got != p.Name {
