@@ -215,3 +215,19 @@ func TestAnECGThatJumpsBetweenItsRailsIsAFault(t *testing.T) {
 		return s.End > 10 && s.End <= 30 && !sound || s.End > 34 && sound
 	})
 }
+
+func TestAHeartThatDoublesItsRateInANoisyECGIsFollowed(t *testing.T) {
+	for seed := range uint64(8) {
+		rng := rand.New(rand.NewPCG(seed, 3))
+		x := make([]float64, 60*100)
+		for i := range x {
+			period := 50 // samples
+			if i >= 40*100 {
+				period = 25
+			}
+			x[i] = math.Exp(-math.Pow(float64((i+12)%period-12), 2)/2) + 0.1*rng.NormFloat64()
+		}
+		r := run(t, Config{}, sleep.Block{Signal: sleep.ECG, Rate: 100, Samples: x})
+		near(t, "heart rate", r.at(50).HeartRate, 240, 25)
+	}
+}

@@ -29,6 +29,8 @@ type heart struct {
 	odd     option  // the last that was unlike the model, since ectopic beats repeat
 	sound   bool    // whether an interval may start at anchor
 	passed  float64 // size of the largest candidate passed over since
+	midway  bool    // whether one like a beat was, at half the interval
+	halves  int     // recent intervals in which that was so, less the others
 	waiting []option
 }
 
@@ -73,7 +75,26 @@ func (h *heart) accept(o *option) Beat {
 	h.learnSizes(o.size, max(contrast, o.match))
 	h.model.blend(&o.shape, 0.01+0.05*contrast+0.06*o.match)
 	h.anchor, h.sound, h.passed = *o, sound, 0
+	h.checkDoubling()
 	return beat
+}
+
+// checkDoubling halves the interval if beats keep being passed over midway. When the
+// rate doubles at a stroke, every other beat is still on time, and the rest count as noise.
+func (h *heart) checkDoubling() {
+	const enough = 5
+	if !h.midway {
+		h.halves = max(0, h.halves-1)
+		return
+	}
+	h.midway = false
+	if h.halves++; h.halves < enough || h.interval/2 < shortestInterval {
+		return
+	}
+	h.halves, h.rival, h.interval = 0, 0, h.interval/2
+	for i := range h.intervals {
+		h.intervals[i] = h.interval
+	}
 }
 
 // learnInterval returns how timely dt was: the usual interval or, as in bigeminy, the last but one.

@@ -74,6 +74,7 @@ func (h *heart) next(t *trace, now float64) (Beat, bool) {
 			beat = h.accept(o)
 		} else if o.time-h.anchor.time > 0.7*shortestInterval {
 			h.passed = max(h.passed, o.size)
+			h.midway = h.midway || o.match > 0.5 && onTime(o.peak-h.anchor.peak, h.interval/2) > 0.5
 		}
 		h.waiting = h.waiting[:copy(h.waiting, h.waiting[1:])]
 		if take {
