@@ -167,3 +167,10 @@ func TestAfterALongGapNothingIsKnown(t *testing.T) {
 		}
 	}
 }
+
+func TestASignalWeakenedIntoRoundingShowsNoRemoval(t *testing.T) {
+	r := removal{handled: 67, breath: 111, occupied: 0.2, swing: 8, usualSwing: 70, recoil: 0.3}
+	if c := (Cardiac{Level: 0.04, Noise: 0.01, Hum: true}); r.empty(c, 111) {
+		t.Error("taken for an empty cot")
+	}
+}

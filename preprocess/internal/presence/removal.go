@@ -135,9 +135,9 @@ func (r *removal) learnOccupied(c Cardiac) {
 }
 
 // blind reports whether a new posture has lately weakened the signal so far that
-// the heartbeat would be lost in the noise. To find none then shows nothing.
+// the heartbeat would be lost in the noise or in rounding. To find none then shows nothing.
 func (r *removal) blind(c Cardiac) bool {
-	return r.swing > 0 && r.swing < weakened*r.usualSwing && r.recoil*r.swing/r.usualSwing < 1.5*c.Noise
+	return r.swing > 0 && r.swing < weakened*r.usualSwing && (c.Hum || r.recoil*r.swing/r.usualSwing < 1.5*c.Noise)
 }
 
 // due reports whether it is time for the present pause's one verdict.
