@@ -80,7 +80,7 @@ func (h *heart) takeGiven(now float64) {
 
 func (h *heart) takeTrend(now float64) {
 	old := 0
-	for old < len(h.values) && h.values[old].time < now-keptSeconds {
+	for old < len(h.values) && h.values[old].time < now-keptSeconds-longestStep {
 		old++
 	}
 	h.values = h.values[:copy(h.values, h.values[old:])]

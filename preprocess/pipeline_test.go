@@ -145,6 +145,13 @@ func TestATrendAlone(t *testing.T) {
 	}
 }
 
+func TestATrendSlowerThanTheEpochsIsHeld(t *testing.T) {
+	r := run(t, Config{}, sleep.Block{Signal: sleep.HeartRate, Times: []float64{0, 60, 120, 180}, Samples: []float64{120, 130, 140, 150}})
+	for i, want := range []float64{120, 120, 130, 130, 140, 140} {
+		near(t, "heart rate", r.windows[i].HeartRate, want, 0)
+	}
+}
+
 func TestASignalThatEndsEarlyIsLost(t *testing.T) {
 	blocks, _ := infant(t, 90, sim.Config{})
 	blocks[1].Samples = blocks[1].Samples[:40*200]

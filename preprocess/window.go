@@ -76,9 +76,11 @@ func (b *body) fillWindow(w *Window, quality sleep.Quality, from, to int64) {
 func (p *Pipeline) fillHeart(w *Window, m moment, from, to float64) (float64, sleep.Signal) {
 	h := p.heart
 	w.Trend = w.Trend[:0]
-	var total float64
+	total, held := 0.0, math.NaN()
 	for _, e := range h.values {
-		if e.time >= from && e.time < to {
+		if e.time < from {
+			held = e.value
+		} else if e.time < to {
 			w.Trend, total = append(w.Trend, e.value), total+e.value
 		}
 	}
@@ -93,6 +95,9 @@ func (p *Pipeline) fillHeart(w *Window, m moment, from, to float64) (float64, sl
 	}
 	if len(w.Trend) > 0 && (source == sleep.Mattress || math.IsNaN(rate)) {
 		return total / float64(len(w.Trend)), sleep.HeartRate
+	}
+	if math.IsNaN(rate) && m.ecg == sleep.OK && h.ecg == nil && h.given == nil {
+		return held, sleep.HeartRate // a trend slower than the epochs
 	}
 	return rate, source
 }
