@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/alecthomas/kong"
 
@@ -74,7 +75,8 @@ func (f configFlag) loadForStore() (*config.Config, error) {
 func Main(args []string, stdout, stderr io.Writer, exampleConfig string) int {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	context.AfterFunc(ctx, stop) // a second signal kills
+	// A second signal kills, unless it comes at once: timeout(1) sends each of its own twice.
+	context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, stop) })
 	return run(ctx, args, &env{stdout: stdout, stderr: stderr, exampleConfig: exampleConfig})
 }
 
