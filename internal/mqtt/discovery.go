@@ -78,9 +78,9 @@ func (p *Publisher) announcement() []Message {
 }
 
 // announce sends the first message of an announcement, and takes it off.
-func (p *Publisher) announce(c *Conn, todo *[]Message) error {
-	err := c.Publish((*todo)[0])
-	if *todo = (*todo)[1:]; err == nil && len(*todo) == 0 {
+func (p *Publisher) announce(c *Conn, unsent *[]Message) error {
+	err := c.Publish((*unsent)[0])
+	if *unsent = (*unsent)[1:]; err == nil && len(*unsent) == 0 {
 		// One more exchange, since a broker may acknowledge a message and then hang up over it.
 		if err = c.Subscribe(p.topic("status")); err == nil || errors.Is(err, ErrRefused) {
 			p.refusals = 0

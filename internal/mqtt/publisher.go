@@ -94,18 +94,18 @@ func (p *Publisher) session(ctx context.Context, c *Conn) error {
 	}
 	echo := time.NewTimer(answerLimit)
 	defer echo.Stop()
-	var todo []Message
+	var unsent []Message
 	if p.mayAnnounce() {
-		todo = p.announcement()
+		unsent = p.announcement()
 	}
-	if len(todo) > len(p.discovery) {
+	if len(unsent) > len(p.discovery) {
 		defer time.AfterFunc(withdrawalTime, p.announceAgain).Stop()
 	}
 	for ctx.Err() == nil {
 		if p.reannounce.Swap(false) {
-			todo = p.announcement()
+			unsent = p.announcement()
 		}
-		sent, err := p.sendOne(c, &todo)
+		sent, err := p.sendOne(c, &unsent)
 		if err != nil {
 			return err
 		}
@@ -160,15 +160,15 @@ func (p *Publisher) warn(problem string) {
 }
 
 // sendOne sends the most pressing message, if there is any.
-func (p *Publisher) sendOne(c *Conn, todo *[]Message) (sent bool, err error) {
+func (p *Publisher) sendOne(c *Conn, unsent *[]Message) (sent bool, err error) {
 	if m, ok := p.queue.First(); ok && m.Urgent {
 		return p.sendQueued(c)
 	}
 	if p.shownOffline.Swap(false) {
 		return true, c.Publish(p.status(Online))
 	}
-	if len(*todo) > 0 {
-		return true, p.announce(c, todo)
+	if len(*unsent) > 0 {
+		return true, p.announce(c, unsent)
 	}
 	if bed, payload, ok := p.states.next(); ok {
 		return true, c.Publish(Message{Topic: p.topic(bed, "state"), Payload: payload})
