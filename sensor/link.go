@@ -7,6 +7,7 @@ import (
 	"io"
 	"time"
 
+	"cradled/internal/supervise"
 	"cradled/sensor/internal/tty"
 	"cradled/sensor/internal/wire"
 )
@@ -58,7 +59,7 @@ func (l *link) run(ctx context.Context) {
 		if l.health.get().Frames > frames || time.Since(began) >= silenceLimit {
 			retry = minRetry
 		}
-		pause(ctx, retry)
+		supervise.Wait(ctx, retry)
 		retry = min(2*retry, maxRetry)
 	}
 }
@@ -119,7 +120,7 @@ func (l *link) stream(ctx context.Context, in *witness) error {
 		case n == len(buf) && len(frames) > 0: // more is waiting
 			gather /= 4
 		case n > 0:
-			pause(ctx, gather)
+			supervise.Wait(ctx, gather)
 			if n < len(buf)/2 {
 				gather = min(2*gather+time.Millisecond, readEvery)
 			}
@@ -170,11 +171,4 @@ func (w *witness) Read(p []byte) (int, error) {
 	w.evidence = append(w.evidence, p[:min(n, evidenceBytes-len(w.evidence))]...)
 	w.total += n
 	return n, err
-}
-
-func pause(ctx context.Context, d time.Duration) {
-	select {
-	case <-time.After(d):
-	case <-ctx.Done():
-	}
 }

@@ -8,6 +8,8 @@ import (
 	"os"
 	"path/filepath"
 	"time"
+
+	"cradled/internal/supervise"
 )
 
 // lockPatience is how long each step of Forget waits for other programs.
@@ -109,9 +111,7 @@ func patiently(ctx context.Context, step func() error) error {
 		if err := step(); !errors.Is(err, ErrBusy) || time.Since(began) > lockPatience {
 			return err
 		}
-		select {
-		case <-time.After(100 * time.Millisecond):
-		case <-ctx.Done():
+		if !supervise.Wait(ctx, 100*time.Millisecond) {
 			return ctx.Err()
 		}
 	}

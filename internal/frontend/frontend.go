@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"cradled/internal/sim"
+	"cradled/internal/supervise"
 	"cradled/sensor"
 )
 
@@ -110,7 +111,7 @@ func (b *Board) Serve(ctx context.Context, source Source) error {
 	for last := time.Now(); ctx.Err() == nil; {
 		heard := b.listen() && b.firmware.streaming()
 		if heard && !b.booted && b.port.Protocol == "text" {
-			pause(ctx, bootTime)
+			supervise.Wait(ctx, bootTime)
 		}
 		b.booted = b.booted || heard
 		now := time.Now()
@@ -134,7 +135,7 @@ func (b *Board) Serve(ctx context.Context, source Source) error {
 		if heard && due >= 1 {
 			b.term.awaitRoom()
 		} else {
-			pause(ctx, b.cfg.Burst)
+			supervise.Wait(ctx, b.cfg.Burst)
 		}
 	}
 	return nil
@@ -183,14 +184,7 @@ func (b *Board) finish(ctx context.Context) error {
 		if err := b.send(); err != nil {
 			return err
 		}
-		pause(ctx, 5*time.Millisecond)
+		supervise.Wait(ctx, 5*time.Millisecond)
 	}
 	return nil
-}
-
-func pause(ctx context.Context, d time.Duration) {
-	select {
-	case <-time.After(d):
-	case <-ctx.Done():
-	}
 }

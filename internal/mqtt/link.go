@@ -112,10 +112,7 @@ func (l *Link) Run(ctx context.Context, session func(context.Context, *Conn) err
 			logged = time.Now()
 		}
 		retry = min(max(2*retry, firstRetry), lastRetry)
-		select {
-		case <-time.After(retry/2 + mathrand.N(retry/2)): // a ward's gateways do not all come back at once
-		case <-ctx.Done():
-		}
+		supervise.Wait(ctx, retry/2+mathrand.N(retry/2)) // a ward's gateways do not all come back at once
 	}
 }
 

@@ -7,6 +7,8 @@ import (
 	"net/http"
 	"net/url"
 	"time"
+
+	"cradled/internal/supervise"
 )
 
 const (
@@ -29,11 +31,11 @@ type deadman struct {
 
 func (d *deadman) run(ctx context.Context) {
 	for began := time.Now(); !d.flowing() && time.Since(began) < startGrace; {
-		if !pause(ctx, time.Second) {
+		if !supervise.Wait(ctx, time.Second) {
 			return
 		}
 	}
-	for wait := time.Duration(0); pause(ctx, wait); {
+	for wait := time.Duration(0); supervise.Wait(ctx, wait); {
 		err := d.ping(ctx, d.flowing())
 		if ctx.Err() != nil {
 			return

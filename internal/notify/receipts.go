@@ -8,6 +8,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"cradled/internal/supervise"
 )
 
 // pollEvery is the shortest interval at which Pushover may be asked about receipts.
@@ -78,7 +80,7 @@ func (r *receipts) next() (receipt, bool) {
 
 // watchReceipts asks Pushover whether its emergencies have been acknowledged, until ctx ends.
 func (p *pushover) watchReceipts(ctx context.Context, h *health) {
-	for wait := pollEvery; pause(ctx, wait); {
+	for wait := pollEvery; supervise.Wait(ctx, wait); {
 		wait = pollEvery
 		open, ok := p.receipts.next()
 		if !ok {
@@ -109,14 +111,4 @@ func (p *pushover) poll(ctx context.Context, open receipt) error {
 		p.receipts.remove(func(r receipt) bool { return r.Code == open.Code })
 	}
 	return err
-}
-
-// pause waits, and reports whether ctx outlasted the wait.
-func pause(ctx context.Context, wait time.Duration) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(wait):
-		return true
-	}
 }

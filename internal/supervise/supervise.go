@@ -37,10 +37,8 @@ func Forever(ctx context.Context, log *slog.Logger, name string, part func(conte
 			}
 			log.Error("a part failed and will be restarted", details...)
 		}
-		select {
-		case <-ctx.Done():
+		if !Wait(ctx, pause) {
 			return
-		case <-time.After(pause):
 		}
 	}
 }
@@ -61,4 +59,14 @@ func Catch(do func() error) (err error) {
 		}
 	}()
 	return do()
+}
+
+// Wait waits for d or until ctx ends, and reports whether ctx outlasted the wait.
+func Wait(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(d):
+		return true
+	}
 }
