@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
 	"time"
 
@@ -57,8 +56,8 @@ func (c *exportCmd) Run(ctx context.Context, e *env) error {
 		return err
 	}
 	defer db.Close()
-	if slices.ContainsFunc([]string{c.Config, path, path + "-wal", path + "-shm"}, func(p string) bool { return sameFile(p, c.Out) }) {
-		return usagef("--out %s would overwrite the store or the config", c.Out)
+	if err := spareStore(c.Out, c.Config, path); err != nil {
+		return err
 	}
 
 	records := db.Records(ctx, c.Bed, from, to)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"os"
 	"path/filepath"
-	"slices"
 	"time"
 
 	"cradled/internal/demo"
@@ -38,8 +37,8 @@ func (c *reportCmd) Run(ctx context.Context, e *env) error {
 		return usagef("--date: %w", err)
 	}
 	path := filepath.Join(cfg.DataDir, store.FileName)
-	if slices.ContainsFunc([]string{c.Config, path, path + "-wal", path + "-shm"}, func(p string) bool { return sameFile(p, c.Out) }) {
-		return usagef("--out %s would overwrite the store or the config", c.Out)
+	if err := spareStore(c.Out, c.Config, path); err != nil {
+		return err
 	}
 	db, err := store.OpenReadOnly(path)
 	if err != nil {
