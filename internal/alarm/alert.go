@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"cradled/internal/base/wallclock"
 	"cradled/sleep"
 )
 
@@ -59,7 +60,7 @@ func newAlert(now time.Time, c *condition, of sleep.Alert) *alert {
 	t := c.lead()
 	a := &alert{Alert: of, raised: now, waiting: now, flapping: t.technical() && t.recurs()}
 	a.Kind, a.Cause, a.Priority = c.kind, t.found, t.priority
-	a.State, a.Since, a.Episode = sleep.Raised, stamp(now), 1
+	a.State, a.Since, a.Episode = sleep.Raised, wallclock.Stamp(now), 1
 	a.follow(now, c)
 	return a
 }
@@ -174,7 +175,7 @@ func (a *alert) raiseAgain(now time.Time) {
 
 // send notes that a message goes out now, and returns it.
 func (a *alert) send(now time.Time) sleep.Alert {
-	a.Time, a.sent, a.sentOngoing = stamp(now), now, a.Ongoing
+	a.Time, a.sent, a.sentOngoing = wallclock.Stamp(now), now, a.Ongoing
 	return a.record()
 }
 
@@ -194,5 +195,3 @@ func (a *alert) present() sleep.Alert {
 	}
 	return a.record()
 }
-
-func stamp(t time.Time) time.Time { return t.UTC().Truncate(time.Millisecond) }

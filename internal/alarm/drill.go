@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"cradled/internal/base/wallclock"
 	"cradled/sleep"
 )
 
@@ -24,7 +25,7 @@ func (e *Engine) Drill(now time.Time) bool {
 	}
 	a := e.blankAlert()
 	a.Kind, a.Cause, a.Priority, a.State = sleep.NoBreathing, sleep.CauseDrill, sleep.High, sleep.Raised
-	a.Time, a.Since, a.Ongoing, a.Episode = stamp(now), stamp(now), true, 1
+	a.Time, a.Since, a.Ongoing, a.Episode = wallclock.Stamp(now), wallclock.Stamp(now), true, 1
 	a.Message = "This is a drill, not a real alarm. Acknowledge it to finish the cot test."
 	e.drill = &drill{a, now}
 	e.out.Alert(a)
@@ -46,7 +47,7 @@ func (e *Engine) endDrill(now time.Time, by sleep.AckSource) {
 }
 
 func drillEnded(now time.Time, a sleep.Alert, by sleep.AckSource) sleep.Alert {
-	a.State, a.Time, a.Ongoing, a.AcknowledgedBy = sleep.Cleared, stamp(now), false, by
+	a.State, a.Time, a.Ongoing, a.AcknowledgedBy = sleep.Cleared, wallclock.Stamp(now), false, by
 	if a.Message = "The drill was acknowledged."; by == "" {
 		a.Message = "The drill has ended, and nobody acknowledged it."
 	}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"cradled/internal/base/wallclock"
 	"cradled/sleep"
 )
 
@@ -158,7 +159,7 @@ func (e *Engine) triggerOf(a sleep.Alert, name string) *trigger {
 
 // Unconfigured returns the closing of an alert whose bed or sensor has left the config.
 func Unconfigured(now time.Time, a sleep.Alert) sleep.Alert {
-	a.State, a.Time, a.Ending = sleep.Cleared, stamp(now), sleep.Unconfigured
+	a.State, a.Time, a.Ending = sleep.Cleared, wallclock.Stamp(now), sleep.Unconfigured
 	a.Message = "This is no longer watched: the bed or its sensor was taken out of the config."
 	return a
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"cradled/internal/base/wallclock"
 	"cradled/sleep"
 )
 
@@ -36,9 +37,9 @@ func (s *Standby) status() *sleep.StandbyStatus {
 	if !s.on() {
 		return nil
 	}
-	status := &sleep.StandbyStatus{Reason: s.Reason, Since: stamp(s.Since)}
+	status := &sleep.StandbyStatus{Reason: s.Reason, Since: wallclock.Stamp(s.Since)}
 	if s.Reason == sleep.StandbyTimed {
-		status.Until = new(stamp(s.Until))
+		status.Until = new(wallclock.Stamp(s.Until))
 	}
 	return status
 }

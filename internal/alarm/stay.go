@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"cradled/internal/base/wallclock"
 	"cradled/sleep"
 )
 
@@ -73,6 +74,6 @@ func closed(now time.Time, a sleep.Alert, ending sleep.Ending, by sleep.AckSourc
 	if a.State == sleep.Raised {
 		a.AcknowledgedBy = by
 	}
-	a.State, a.Time = sleep.Cleared, stamp(now)
+	a.State, a.Time = sleep.Cleared, wallclock.Stamp(now)
 	return a
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
+	"cradled/internal/base/wallclock"
 	"cradled/internal/config"
 	"cradled/sleep"
 	"cradled/store"
@@ -60,7 +61,7 @@ func (r *roll) configure(now time.Time, beds []config.Bed, before *roll) (notice
 		tell := func(via sleep.AckSource, text string) {
 			if text != "" {
 				notices = append(notices, sleep.Entry{
-					Bed: b.ID, Infant: r.beds[b.ID].Occupant, Time: stamp(now), Kind: sleep.DidAdmit, Text: text, By: sleep.Person{Via: via},
+					Bed: b.ID, Infant: r.beds[b.ID].Occupant, Time: wallclock.Stamp(now), Kind: sleep.DidAdmit, Text: text, By: sleep.Person{Via: via},
 				})
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"cradled/internal/base/wallclock"
 	"cradled/internal/history/recorder"
 	"cradled/sleep"
 	"cradled/store"
@@ -87,7 +88,7 @@ func (r *roll) move(now time.Time, bed string, id sleep.InfantID) {
 	}
 	r.discharge(now, bed)
 	i := r.infants[id]
-	i.Stays = append(slices.Clip(i.Stays), store.Stay{Bed: bed, Start: stamp(now)})
+	i.Stays = append(slices.Clip(i.Stays), store.Stay{Bed: bed, Start: wallclock.Stamp(now)})
 	r.put(i)
 	r.beds[bed].Occupant = id
 }
@@ -102,7 +103,7 @@ func (r *roll) endStay(now time.Time, bed string) {
 	if i, ok := r.occupant(bed); ok {
 		i.Stays = slices.Clone(i.Stays)
 		stay := &i.Stays[len(i.Stays)-1]
-		if stay.End = new(stamp(now)); stay.End.Before(stay.Start) {
+		if stay.End = new(wallclock.Stamp(now)); stay.End.Before(stay.Start) {
 			stay.End = new(stay.Start)
 		}
 		r.put(i)
@@ -137,6 +138,3 @@ func newID() sleep.InfantID {
 	_, _ = rand.Read(bits[:]) // it never fails
 	return sleep.InfantID("i" + hex.EncodeToString(bits[:]))
 }
-
-// stamp returns a time as it will read back from the store.
-func stamp(t time.Time) time.Time { return t.UTC().Truncate(time.Millisecond) }

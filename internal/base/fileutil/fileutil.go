@@ -35,3 +35,9 @@ func WriteAtomic(path string, perm fs.FileMode, write func(*os.File) error) erro
 	}
 	return pending.CloseAtomicallyReplace()
 }
+
+// Exists reports whether anything has the name path, even a link that leads nowhere.
+func Exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}

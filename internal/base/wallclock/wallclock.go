@@ -1,12 +1,11 @@
-// Package wallclock turns what a clock on the wall shows into an instant. A change of
-// the clocks, which some zones make at midnight, skips or repeats such a time, and
-// time.Date and time.ParseInLocation may then give either side of it.
+// Package wallclock converts between instants and what clocks on the wall show.
 package wallclock
 
 import "time"
 
 // First returns, in UTC, the first moment at which the clocks of zone show wall or later.
-// wall is a date and a time of day, given as if in UTC.
+// wall is a date and a time of day, given as if in UTC. A change of the clocks, which some
+// zones make at midnight, skips or repeats such a time, and time.Date may give either side of it.
 func First(wall time.Time, zone *time.Location) time.Time {
 	const reach = 16 * time.Hour // no zone is as far from UTC
 	for t := wall.Add(-reach); ; {
