@@ -25,6 +25,7 @@ type Standby struct {
 	Until  time.Time           `json:"until"`  // of a timed one
 	Chosen time.Time           `json:"chosen"` // when Until was
 	Left   bool                `json:"left"`   // the infant has been away since it began
+	Infant sleep.InfantID      `json:"infant"` // for whom it was chosen, if that was known
 
 	handled      bool // stillness is explained: there was a movement, or the person saw it and chose standby
 	away         bool // in the last second
@@ -115,6 +116,7 @@ func (e *Engine) Pause(now time.Time, length time.Duration, by sleep.AckSource) 
 		e.beginStandby(now, sleep.StandbyTimed)
 		e.view.standby.Chosen, e.view.standby.Until = now, now.Add(length)
 	}
+	e.view.standby.Infant = e.config.Infant
 	e.closeForStandby(now, by)
 	return true
 }
@@ -140,7 +142,7 @@ func (e *Engine) beginStandby(now time.Time, reason sleep.StandbyReason) {
 		v.standby = Standby{Since: now, handled: v.Moving || v.Pause >= shortestPause}
 	}
 	v.standby.Reason, v.standby.Left, v.standby.here = reason, v.standby.away, 0
-	v.standby.Chosen, v.standby.Until = time.Time{}, time.Time{}
+	v.standby.Chosen, v.standby.Until, v.standby.Infant = time.Time{}, time.Time{}, ""
 }
 
 func (e *Engine) closeForStandby(now time.Time, by sleep.AckSource) {
@@ -163,13 +165,13 @@ func (e *Engine) restoreStandby(now time.Time, then Standby) {
 	case !then.on():
 	case then.Reason == sleep.StandbyDischarged && e.config.Discharged:
 		s.Since, s.Left = then.Since, s.Left || then.Left
-	case then.Reason == sleep.StandbyDischarged || s.on():
+	case then.Reason == sleep.StandbyDischarged || s.on() || e.config.rulesOut(then.Infant):
 	case then.Reason == sleep.StandbyTimed && !now.Before(then.Until):
 		e.out.Resumed(timeIsUp)
 	case e.alarmed(), now.Sub(e.started) >= settling, now.Before(then.Chosen):
 		e.out.Resumed("It could not safely go on after a restart.")
 	default:
-		*s = Standby{Reason: then.Reason, Since: then.Since, Chosen: then.Chosen, Left: then.Left, handled: then.Left}
+		*s = Standby{Reason: then.Reason, Since: then.Since, Chosen: then.Chosen, Left: then.Left, Infant: then.Infant, handled: then.Left}
 		if then.Reason == sleep.StandbyTimed {
 			s.Until = now.Add(then.Until.Sub(now)) // with a monotonic reading
 		}

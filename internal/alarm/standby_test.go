@@ -112,6 +112,15 @@ func TestStays(t *testing.T) {
 		r.config.Infant = "bea"
 		r.restart(5).wantSent(t, "60 no_breathing/pause high cleared ended:discharged").run(30).wantOpen(t)
 	})
+	t.Run("nor a standby", func(t *testing.T) {
+		for _, minutes := range []int{0, 60} {
+			for _, atTheStart := range []sleep.InfantID{"bea", ""} { // the store may say only later who it is
+				r := newRig(ada).run(30).pause(minutes).run(5, lost)
+				r.config.Infant = atTheStart
+				r.restart(5).stay("bea").run(1).wantWatch(t, sleep.Watching)
+			}
+		}
+	})
 	t.Run("a danger that goes on is raised again", func(t *testing.T) {
 		r := newRig(ada).run(30).run(25, pausing).stay("bea").run(1, pausing).wantOpen(t, "no_breathing/pause high")
 		if a := r.Status().Alerts[0]; a.Infant != "bea" {

@@ -22,7 +22,8 @@ func (e *Engine) Configure(now time.Time, c Config) {
 	if was.Infant == "" && !was.Discharged && e.alarmed() {
 		c.Discharged = false // a late store's word is older than the alarm, and waits for it to clear
 	}
-	inherited := slices.ContainsFunc(e.alerts, func(a *alert) bool { return c.rulesOut(a.Infant) }) // restored before the infant was known
+	// These may have been restored before the infant was known.
+	inherited := c.rulesOut(v.standby.Infant) || slices.ContainsFunc(e.alerts, func(a *alert) bool { return c.rulesOut(a.Infant) })
 	if c.Discharged != was.Discharged || c.rulesOut(was.Infant) || inherited {
 		e.closeAlerts(now, sleep.EndedByStay, "", func(*condition) bool { return !was.Discharged })
 		e.history.close(v.End, e.out.Event)
