@@ -1,6 +1,10 @@
 package bed
 
-import "time"
+import (
+	"time"
+
+	"cradled/internal/base/wallclock"
+)
 
 // clockStep is the least jump of the wall clock that is followed. Slewing by NTP
 // moves the monotonic clock as well, and never shows as one.
@@ -15,7 +19,7 @@ type clock struct {
 // follow takes the wall time and the monotonic time since stream time 0, and
 // returns by how much the wall clock has been set, if it has.
 func (c *clock) follow(wall time.Time, elapsed time.Duration) (step time.Duration) {
-	zero := wall.Add(-elapsed).UTC().Truncate(time.Millisecond)
+	zero := wallclock.Stamp(wall.Add(-elapsed))
 	if step = zero.Sub(c.zero); step.Abs() < clockStep {
 		return 0
 	}

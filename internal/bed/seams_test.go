@@ -48,7 +48,7 @@ func TestOnlyTheStreamAfterAFailureBeginsAfresh(t *testing.T) {
 			t.Fatal(err)
 		}
 		pass(5)
-		if err := n.census.Move(t.Context(), time.Now(), "cot1", infant); err != nil {
+		if err := n.census.Move(time.Now(), "cot1", infant); err != nil {
 			t.Fatal(err)
 		}
 		pass(5)

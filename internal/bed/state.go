@@ -4,6 +4,7 @@ import (
 	"math"
 	"time"
 
+	"cradled/internal/base/wallclock"
 	"cradled/internal/pipeline"
 	"cradled/sleep"
 )
@@ -44,7 +45,7 @@ func (b *Bed) state(now time.Time) sleep.State {
 	status, infant := b.engine.Status(), b.plan.infant
 	s := sleep.State{
 		Schema: sleep.Schema, Bed: b.id, Name: b.name(b.plan), Simulated: b.opts.Simulated, Control: b.settings.Control,
-		Time: now.UTC().Truncate(time.Millisecond), TimeZone: b.settings.Bed.TimeZone,
+		Time: wallclock.Stamp(now), TimeZone: b.settings.Bed.TimeZone,
 		Infant: infant.ID, Born: infant.Born, GestationWeeks: infant.GestationWeeks,
 		Watch: status.Watch, Standby: status.Standby, Weight: status.Weight,
 		Stage: sleep.StageUnknown, Reading: pipeline.Rounded(status.Reading), PastLimit: status.PastLimit, Alerts: status.Alerts,

@@ -3,7 +3,6 @@
 package census
 
 import (
-	"context"
 	"fmt"
 	"log/slog"
 	"slices"
@@ -11,26 +10,19 @@ import (
 	"time"
 
 	"cradled/internal/config"
+	"cradled/internal/control"
 	"cradled/internal/history/recorder"
 	"cradled/sleep"
 	"cradled/store"
 )
 
-// Refusal is the error for a change that was not made. No other is returned.
-type Refusal struct {
-	Reason   string // in a caregiver's words
-	Conflict bool   // the request is sound, but does not fit how things stand
-}
-
-func (r *Refusal) Error() string { return r.Reason }
-
-// The refusals that are always worded the same.
+// The refusals that are always worded the same. Every error of a Census is a *control.Refusal.
 var (
-	ErrNotLoaded     = &Refusal{"The records cannot be read at present, so nothing was changed. The cot is still being watched.", true}
-	ErrNoBed         = &Refusal{"There is no such cot.", false}
-	ErrNobody        = &Refusal{"Nobody is admitted to this cot.", true}
-	ErrUnknownInfant = &Refusal{"This gateway has no record of that infant.", false}
-	ErrAlreadyHere   = &Refusal{"That infant is already in this cot.", true}
+	ErrNotLoaded     = &control.Refusal{Reason: "The records cannot be read at present, so nothing was changed. The cot is still being watched.", Conflict: true}
+	ErrNoBed         = &control.Refusal{Reason: "There is no such cot."}
+	ErrNobody        = &control.Refusal{Reason: "Nobody is admitted to this cot.", Conflict: true}
+	ErrUnknownInfant = &control.Refusal{Reason: "This gateway has no record of that infant."}
+	ErrAlreadyHere   = &control.Refusal{Reason: "That infant is already in this cot.", Conflict: true}
 )
 
 // Census is safe for concurrent use.
@@ -115,7 +107,7 @@ func (c *Census) Admit(now time.Time, bed string, infant sleep.Infant) (admitted
 }
 
 // Move admits a known infant, and ends the stay before. A bed that they leave is discharged.
-func (c *Census) Move(_ context.Context, now time.Time, bed string, id sleep.InfantID) error {
+func (c *Census) Move(now time.Time, bed string, id sleep.InfantID) error {
 	return c.change(bed, func(r *roll) error {
 		switch i, known := r.infants[id]; {
 		case !known:
@@ -140,7 +132,7 @@ func (c *Census) Discharge(now time.Time, bed string) error {
 func (c *Census) Update(bed string, infant sleep.Infant) error {
 	return c.changeOccupant(bed, func(r *roll, present store.Infant) error {
 		if infant.ID != "" && infant.ID != present.ID {
-			return &Refusal{"Another infant has been admitted to this cot meanwhile, so nothing was changed.", true}
+			return &control.Refusal{Reason: "Another infant has been admitted to this cot meanwhile, so nothing was changed.", Conflict: true}
 		}
 		present.Infant = identified(infant, present.ID, bed)
 		r.put(present)
@@ -150,29 +142,20 @@ func (c *Census) Update(bed string, infant sleep.Infant) error {
 
 // Join says that a bed's infant is an earlier one. They keep their ID and details, and take
 // over the other's rows and stays, and the other's limits if they have none of their own.
-func (c *Census) Join(_ context.Context, _ time.Time, bed string, earlier sleep.InfantID) error {
+func (c *Census) Join(bed string, earlier sleep.InfantID) error {
 	return c.changeOccupant(bed, func(r *roll, present store.Infant) error {
 		other, known := r.infants[earlier]
 		switch {
 		case !known:
 			return ErrUnknownInfant
 		case earlier == present.ID:
-			return &Refusal{"That is this infant's own record. Choose the earlier one.", false}
+			return &control.Refusal{Reason: "That is this infant's own record. Choose the earlier one."}
 		case other.Bed() != "":
-			return &Refusal{fmt.Sprintf("That infant is in %s. If it is the same child, discharge them there first.", other.Bed()), true}
+			return &control.Refusal{Reason: fmt.Sprintf("That infant is in %s. If it is the same child, discharge them there first.", other.Bed()), Conflict: true}
 		}
 		r.join(other, present)
 		return nil
 	})
-}
-
-// Infants returns all of this gateway's infants with their stays, the first admitted first.
-func (c *Census) Infants(context.Context) ([]store.Infant, error) {
-	infants, _, ok := c.rec.Census()
-	if !ok {
-		return nil, ErrNotLoaded
-	}
-	return infants, nil
 }
 
 func (c *Census) change(bed string, do func(*roll) error) error {

@@ -19,6 +19,7 @@ import (
 
 	"cradled/internal/base/testkit"
 	"cradled/internal/config"
+	"cradled/internal/control"
 	"cradled/internal/history/recorder"
 	"cradled/sleep"
 	"cradled/store"
@@ -106,13 +107,9 @@ func (s *site) epochs(id sleep.InfantID, bed string) int {
 	return len(must(s.rec.Of(id).Epochs(s.t.Context(), bed, ever, ever)))
 }
 
-func (s *site) eventually(what string, holds func() bool) {
-	s.t.Helper()
-	for began := time.Now(); !holds(); time.Sleep(5 * time.Millisecond) {
-		if time.Since(began) > 30*time.Second {
-			s.t.Fatal("never:", what)
-		}
-	}
+func (s *site) infants() []store.Infant {
+	infants, _, _ := s.rec.Census()
+	return infants
 }
 
 const ada, ben = "cot1 Ada 2026-11-01", "cot2 Ben 2026-10-01"
@@ -122,7 +119,7 @@ func TestPageChangesSurviveRestart(t *testing.T) {
 	first := s.want("cot1", "Ada 2026-11-01")
 	s.record("cot1")
 	s.rec.SaveBaselines(first.ID, []byte("hers"))
-	s.check(s.Move(t.Context(), s.now(), "cot2", first.ID))
+	s.check(s.Move(s.now(), "cot2", first.ID))
 	first.Limits.PauseSeconds = 15
 	s.check(s.Update("cot2", first))
 	s.record("cot1")
@@ -160,15 +157,12 @@ func TestConfigChange(t *testing.T) {
 			s := newSite(t, t.TempDir(), c.before)
 			before, _ := s.Occupant("cot1")
 			s.Configure(s.now(), beds(c.after))
-			log := must(s.rec.Entries(t.Context(), "cot1", ever, ever))
 			s.restart(c.after)
 			after := s.want("cot1", c.want)
 			if (after.ID != before.ID) != c.anew || after.GestationWeeks != beds(c.after)[0].GestationWeeks {
 				t.Errorf("%+v became %+v", before, after)
 			}
-			if len(log) == 0 { // the disk was slow
-				log = must(s.rec.Entries(t.Context(), "cot1", ever, ever))
-			}
+			log := must(s.rec.Entries(t.Context(), "cot1", ever, ever))
 			loud := len(log) == 1 && log[0].By.Via == sleep.AckConfig && log[0].Infant == after.ID && strings.Contains(log[0].Text, string(before.ID))
 			if loud != c.anew || !c.anew && len(log) > 0 {
 				t.Errorf("the log has %+v", log)
@@ -181,7 +175,7 @@ func TestConfigCatchesUpWithPage(t *testing.T) {
 	s := newSite(t, t.TempDir(), ada)
 	cleo := must(s.Admit(s.now(), "cot1", sleep.Infant{Name: "C", Born: "2026-12-01"}))
 	s.Configure(s.now(), beds("cot1 Cleo 2026-12-01"))
-	if infants := must(s.Infants(t.Context())); s.want("cot1", "Cleo 2026-12-01").ID != cleo.ID || len(infants) != 2 || infants[0].Name != "Ada" {
+	if infants := s.infants(); s.want("cot1", "Cleo 2026-12-01").ID != cleo.ID || len(infants) != 2 || infants[0].Name != "Ada" {
 		t.Errorf("there are %+v", infants)
 	}
 }
@@ -198,9 +192,9 @@ func TestMistypedDate(t *testing.T) {
 	s.restart(corrected)
 	second := s.want("cot1", "Ada 2026-11-10")
 	s.record("cot1")
-	s.check(s.Join(t.Context(), s.now(), "cot1", first.ID))
+	s.check(s.Join("cot1", first.ID))
 	s.restart(corrected)
-	infants := must(s.Infants(t.Context()))
+	infants := s.infants()
 	if second.Limits = first.Limits; len(infants) != 1 || infants[0].Infant != second || len(infants[0].Stays) != 2 ||
 		s.epochs(second.ID, "") != 2 || string(s.rec.Baselines(second.ID)) != "hers" || s.rec.Baselines(first.ID) != nil {
 		t.Errorf("after the join there are %+v, with %d epochs", infants, s.epochs(second.ID, ""))
@@ -217,14 +211,14 @@ func TestBedLeavesConfigAndReturns(t *testing.T) {
 	s := newSite(t, t.TempDir(), ada, ben)
 	cleo := must(s.Admit(s.now(), "cot2", sleep.Infant{Name: "Cleo"}))
 	s.restart(ada)
-	if infants := must(s.Infants(t.Context())); infants[2].ID != cleo.ID || infants[2].Bed() != "" {
+	if infants := s.infants(); infants[2].ID != cleo.ID || infants[2].Bed() != "" {
 		t.Errorf("her stay goes on: %+v", infants)
 	}
 	s.restart(ada, ben)
 	s.want("cot2", "Cleo")
 
 	s.Configure(s.now(), beds(ada))
-	s.check(s.Move(t.Context(), s.now(), "cot1", cleo.ID))
+	s.check(s.Move(s.now(), "cot1", cleo.ID))
 	s.check(s.Discharge(s.now(), "cot1"))
 	s.Configure(s.now(), beds(ada, ben))
 	s.want("cot2", "")
@@ -232,23 +226,23 @@ func TestBedLeavesConfigAndReturns(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	s := newSite(t, t.TempDir(), ada, ben, "cot3 Cleo")
-	ctx, a, b := t.Context(), s.want("cot1", "Ada 2026-11-01"), s.want("cot2", "Ben 2026-10-01")
+	a, b := s.want("cot1", "Ada 2026-11-01"), s.want("cot2", "Ben 2026-10-01")
 	s.check(s.Discharge(s.now(), "cot3"))
-	before := must(s.Infants(ctx))
+	before := s.infants()
 	for want, err := range map[string]error{
 		"no such cot":     s.Discharge(s.now(), "cot4"),
 		"Nobody":          s.Update("cot3", a),
-		"no record":       s.Move(ctx, s.now(), "cot1", "stranger"),
-		"already":         s.Move(ctx, s.now(), "cot1", a.ID),
+		"no record":       s.Move(s.now(), "cot1", "stranger"),
+		"already":         s.Move(s.now(), "cot1", a.ID),
 		"Another infant":  s.Update("cot1", b),
-		"own record":      s.Join(ctx, s.now(), "cot1", a.ID),
-		"infant is in co": s.Join(ctx, s.now(), "cot1", b.ID),
+		"own record":      s.Join("cot1", a.ID),
+		"infant is in co": s.Join("cot1", b.ID),
 	} {
-		if refusal, ok := errors.AsType[*Refusal](err); !ok || !strings.Contains(refusal.Reason, want) {
+		if refusal, ok := errors.AsType[*control.Refusal](err); !ok || !strings.Contains(refusal.Reason, want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
-	if after := must(s.Infants(ctx)); !reflect.DeepEqual(before, after) {
+	if after := s.infants(); !reflect.DeepEqual(before, after) {
 		t.Errorf("%+v became %+v", before, after)
 	}
 }
@@ -269,10 +263,10 @@ func TestUpgrade(t *testing.T) {
 		dir, db := schema1(t, born)
 		s := newSite(t, dir, ada+" 30")
 		i := s.want("cot1", "Ada 2026-11-01")
-		if s.epochs(i.ID, "") != inherited || i.GestationWeeks != 30 || len(must(s.Infants(t.Context()))) != 2-inherited {
-			t.Errorf("stored under %s: %+v", born, must(s.Infants(t.Context())))
+		if s.epochs(i.ID, "") != inherited || i.GestationWeeks != 30 || len(s.infants()) != 2-inherited {
+			t.Errorf("stored under %s: %+v", born, s.infants())
 		}
-		s.eventually("the old rows get their id", func() bool {
+		testkit.Eventually(t, "the old rows get their id", func() bool {
 			var id string
 			return db.QueryRow(`SELECT infant FROM epochs`).Scan(&id) == nil && id != ""
 		})
@@ -356,7 +350,7 @@ func TestForgetWhileRunning(t *testing.T) {
 			if erased := must(forget(s, id)); erased.Epochs != 1 || erased.Watched != "cot1" {
 				t.Errorf("erased %+v", erased)
 			}
-			s.eventually("the census lets go", func() bool { i, _ := s.Occupant("cot1"); return i.ID != id })
+			testkit.Eventually(t, "the census lets go", func() bool { i, _ := s.Occupant("cot1"); return i.ID != id })
 			unwritten() // the bed has yet to hear of it
 			s.rec.Alert(alarm, recorder.MQTT)
 			successor := s.want("cot1", "cot1 2026-11-01")
@@ -399,17 +393,17 @@ func TestInvariants(t *testing.T) {
 	testkit.Check(t, func(rt *rapid.T) {
 		for range 4 {
 			bed := rapid.SampledFrom(ids).Draw(rt, "bed")
-			infants := must(s.Infants(t.Context()))
+			infants := s.infants()
 			other := infants[len(infants)-1-rapid.IntRange(0, 4).Draw(rt, "infant")%len(infants)].ID
 			switch rapid.IntRange(0, 4).Draw(rt, "step") {
 			case 0:
 				_, _ = s.Admit(s.now(), bed, sleep.Infant{Name: "Ada", Born: "2026-11-01"})
 			case 1:
-				_ = s.Move(t.Context(), s.now(), bed, other)
+				_ = s.Move(s.now(), bed, other)
 			case 2:
 				_ = s.Discharge(s.now(), bed)
 			case 3:
-				_ = s.Join(t.Context(), s.now(), bed, other)
+				_ = s.Join(bed, other)
 			default:
 				lines = slices.DeleteFunc(lines, func(line string) bool { return strings.HasPrefix(line, bed) })
 				if said := rapid.SampledFrom([]string{"", "Ada", "Ada 2026-11-01", "Ben 2026-11-01", "Ben 2026-10-01"}).Draw(rt, "said"); said != "" {
@@ -420,15 +414,15 @@ func TestInvariants(t *testing.T) {
 			checkStays(s, ids)
 		}
 	})
-	before := must(s.Infants(t.Context()))
-	if s.restart(lines...); !reflect.DeepEqual(before, must(s.Infants(t.Context()))) {
+	before := s.infants()
+	if s.restart(lines...); !reflect.DeepEqual(before, s.infants()) {
 		t.Error("a restart has changed the census")
 	}
 }
 
 func checkStays(s *site, beds []string) {
 	open := map[string]sleep.InfantID{}
-	for _, i := range must(s.Infants(s.t.Context())) {
+	for _, i := range s.infants() {
 		for n, stay := range i.Stays {
 			if stay.End != nil {
 				continue

@@ -51,7 +51,7 @@ func (b Bed) LimitsAt(age time.Duration) alarm.Limits {
 	return b.Limits.Alarm().Or(alarm.LimitsFor(age, b.GestationWeeks))
 }
 
-// Alarm returns the limits as the alarm machine takes them.
+// Alarm returns the limits as the alarm engine takes them.
 func (l Limits) Alarm() alarm.Limits {
 	return alarm.Limits{
 		PauseSeconds: l.PauseSeconds,

@@ -2,7 +2,6 @@ package config
 
 import (
 	"fmt"
-	"runtime"
 	"strings"
 	"testing"
 )
@@ -35,14 +34,9 @@ func TestLimitsOfTheFile(t *testing.T) {
 		"keys over lines": {"\nbad = [\n{a = 1},\n{a = 2}]", "line 2: bad: unknown key"},
 	} {
 		path := write(t, t.TempDir(), "c.toml", c.text)
-		var before, after runtime.MemStats
-		runtime.ReadMemStats(&before)
-		_, err := Load(path)
-		runtime.ReadMemStats(&after)
-		if err == nil || !strings.Contains(err.Error(), c.want) || len(err.Error()) > 20_000 {
+		if _, err := Load(path); err == nil || !strings.Contains(err.Error(), c.want) || len(err.Error()) > 20_000 {
 			t.Errorf("%s: %.300v, want %q", name, err, c.want)
 		}
-		t.Logf("%s: %d MiB allocated", name, (after.TotalAlloc-before.TotalAlloc)>>20)
 	}
 }
 

@@ -5,7 +5,6 @@ package desk
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"sync"
 	"time"
@@ -23,7 +22,9 @@ type Desk struct {
 	Recorder *recorder.Recorder
 	Beds     func() map[string]*bed.Bed // by id
 
-	mu sync.Mutex // one request at a time, so that none works on an infant who has just left
+	// mu takes one change of the census at a time, so that none works on an infant who has just
+	// left. The other requests pass it by: a standby must not wait behind a slow disk.
+	mu sync.Mutex
 }
 
 // request is one action on its way through the Desk.
@@ -38,8 +39,10 @@ type request struct {
 
 // Do carries out an action, and returns once the beds' states show it.
 func (d *Desk) Do(ctx context.Context, id string, action control.Action, body []byte, by sleep.Person) error {
-	d.mu.Lock()
-	defer d.mu.Unlock()
+	if action == control.Admit || action == control.Discharge || action == control.Correct || action == control.Limits {
+		d.mu.Lock()
+		defer d.mu.Unlock()
+	}
 	r := request{Desk: d, id: id, bed: d.Beds()[id], body: body, by: by, now: time.Now()}
 	if r.bed == nil {
 		return refuse("no bed has the id %q", id)
@@ -50,7 +53,7 @@ func (d *Desk) Do(ctx context.Context, id string, action control.Action, body []
 	case control.Resume:
 		return r.resume()
 	case control.Admit:
-		return r.admit(ctx)
+		return r.admit()
 	case control.Discharge:
 		return r.discharge()
 	case control.Correct:
@@ -71,23 +74,21 @@ func (d *Desk) Do(ctx context.Context, id string, action control.Action, body []
 func (r *request) infant() (sleep.Infant, error) {
 	infant, admitted := r.Census.Occupant(r.id)
 	if !admitted {
-		return infant, errNobody
+		return infant, census.ErrNobody
 	}
 	return infant, nil
 }
 
 // changed takes the outcome of a change to the census, and has the beds take it up.
 func (r *request) changed(err error) error {
-	if refusal, ok := errors.AsType[*census.Refusal](err); ok {
-		return (*control.Refusal)(refusal)
+	if err != nil {
+		return err
 	}
 	for _, b := range r.Beds() {
 		b.Refresh()
 	}
-	return err
+	return nil
 }
-
-var errNobody = (*control.Refusal)(census.ErrNobody)
 
 // log writes a line of this bed's log, about the infant who is admitted now unless it names another.
 func (r *request) log(e sleep.Entry) {

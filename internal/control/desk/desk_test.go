@@ -98,6 +98,15 @@ func TestStandby(t *testing.T) {
 	r.wantLog(s.Infant, "a standby For 10 min.", "a standby Until the infant is next laid down.", "a resume")
 }
 
+func TestStandbyWaitsForNoOtherRequest(t *testing.T) {
+	r := newRig(t)
+	r.mu.Lock() // as a correction does while it waits for the disk
+	defer r.mu.Unlock()
+	if s := r.do("a", control.Standby, `{}`); s.Watch != sleep.Standby {
+		t.Errorf("%+v", s)
+	}
+}
+
 func TestStays(t *testing.T) {
 	r := newRig(t)
 	ada, ben := r.state("a").Infant, r.state("b").Infant

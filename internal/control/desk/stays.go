@@ -52,7 +52,7 @@ func checkBorn(date sleep.Date, now time.Time) error {
 	return nil
 }
 
-func (r *request) admit(ctx context.Context) error {
+func (r *request) admit() error {
 	var body struct {
 		details
 		Infant sleep.InfantID `json:"infant"`
@@ -65,7 +65,7 @@ func (r *request) admit(ctx context.Context) error {
 		if body.details != (details{}) {
 			return refuse("give either infant, to move one here, or the name and born of a new one")
 		}
-		return r.logStays(before, r.changed(r.Census.Move(ctx, r.now, r.id, body.Infant)))
+		return r.logStays(before, r.changed(r.Census.Move(r.now, r.id, body.Infant)))
 	}
 	body.Born = cmp.Or(body.Born, new(sleep.Date)) // the limits go by it, so it may not be left out
 	infant, err := body.apply(sleep.Infant{}, r.now)
@@ -139,7 +139,7 @@ func (r *request) correct(ctx context.Context) error {
 }
 
 func (r *request) join(ctx context.Context, earlier sleep.InfantID) error {
-	if err := r.changed(r.Census.Join(ctx, r.now, r.id, earlier)); err != nil {
+	if err := r.changed(r.Census.Join(r.id, earlier)); err != nil {
 		return err
 	}
 	r.log(sleep.Entry{Kind: sleep.DidCorrect, Text: "Joined with an earlier record of the same infant."})

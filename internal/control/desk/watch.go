@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"time"
 
+	"cradled/internal/census"
 	"cradled/sleep"
 )
 
@@ -24,7 +25,7 @@ func (r *request) standby() error {
 		length, text = time.Duration(*m)*time.Minute, fmt.Sprintf("For %d min.", *m)
 	}
 	if !r.bed.Pause(length, r.by.Via) {
-		return errNobody
+		return census.ErrNobody
 	}
 	r.log(sleep.Entry{Kind: sleep.DidStandby, Text: text})
 	return nil
