@@ -22,7 +22,7 @@ import (
 	"cradled/sleep"
 )
 
-// queuedBatches lets a port be read for 30 s while emit is held up.
+// queuedBatches lets a port be read for 48 s, at readEvery, while emit is held up.
 const queuedBatches = 240
 
 // Reader reads the ports of one bed.

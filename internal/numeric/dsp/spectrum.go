@@ -8,6 +8,8 @@ import (
 	"github.com/mjibson/go-dsp/spectral"
 	"github.com/mjibson/go-dsp/window"
 	"gonum.org/v1/gonum/floats"
+
+	"cradled/internal/numeric/series"
 )
 
 // By default go-dsp starts a goroutine a core for each transform, which gains nothing at these lengths.
@@ -55,7 +57,7 @@ func (s *Spectrum) Power(dst, x []float64) []float64 {
 		s.energy = floats.Dot(s.weights, s.weights)
 		clear(s.padded)
 	}
-	mean := mean(x)
+	mean := series.Mean(x)
 	padded := s.padded[:len(x)]
 	for i, w := range s.weights[:len(x)] {
 		padded[i] = w * (x[i] - mean)
@@ -84,16 +86,7 @@ func Welch(x []float64, rate float64, n int) (density []float64, step float64) {
 	size := 1 << (bits.Len(uint(n)) - 1)
 	centred := make([]float64, len(x))
 	copy(centred, x)
-	floats.AddConst(-mean(x), centred)
+	floats.AddConst(-series.Mean(x), centred)
 	density, _ = spectral.Pwelch(centred, rate, &spectral.PwelchOptions{NFFT: size, Noverlap: size / 2})
 	return density, rate / float64(size)
-}
-
-// mean adds in order, so that its bits do not depend on where x lies in memory.
-func mean(x []float64) float64 {
-	sum := 0.0
-	for _, v := range x {
-		sum += v
-	}
-	return sum / float64(len(x))
 }

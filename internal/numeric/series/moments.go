@@ -8,6 +8,25 @@ package series
 
 import "math"
 
+// OrNaN returns the number that x points to, or NaN for nil.
+func OrNaN(x *float64) float64 {
+	if x == nil {
+		return math.NaN()
+	}
+	return *x
+}
+
+// Sum adds in order, so that its bits do not depend on where x lies in memory.
+func Sum(x []float64) (total float64) {
+	for _, v := range x {
+		total += v
+	}
+	return total
+}
+
+// Mean returns the arithmetic mean of x.
+func Mean(x []float64) float64 { return Sum(x) / float64(len(x)) }
+
 // Sums holds the count of a series and the sums of its first four powers. The Sums
 // of parts add up to those of the whole. They lose precision if the mean is many
 // orders of magnitude above the spread.

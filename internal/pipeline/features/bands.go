@@ -50,7 +50,7 @@ func (e *Extractor) takeBands() {
 	part.Add(now.times, now.intervals)
 
 	_, intervals := e.recentIntervals()
-	seconds := sums(intervals).S1 / 1e3
+	seconds := series.Sum(intervals) / 1e3
 	if seconds < minBandSeconds {
 		return
 	}
@@ -74,7 +74,7 @@ func (b *bands) describe(power []float64) {
 		if upTo(low) == upTo(high) {
 			return math.NaN()
 		}
-		return sums(power[upTo(low):upTo(high)]).S1
+		return series.Sum(power[upTo(low):upTo(high)])
 	}
 	*b = bands{
 		ok: true, vlf: between(0, vlfTop), lf: between(vlfTop, lfTop), hf: between(lfTop, hfTop),
@@ -130,7 +130,7 @@ func breathingPole(intervals []float64) (modulus, phase float64) {
 		return modulus, phase
 	}
 	const offAxis = 1e-6 // a pole on the real axis is no rhythm
-	lowest := 2 * math.Pi * lfTop * mean(intervals) / 1e3
+	lowest := 2 * math.Pi * lfTop * series.Mean(intervals) / 1e3
 	for _, pole := range poles {
 		if r, angle := cmplx.Polar(pole); imag(pole) > offAxis && angle > lowest && !(r <= modulus) {
 			modulus, phase = r, angle
@@ -151,6 +151,6 @@ var arrhythmiaGroup = newGroup("rsa", "HF pole", Beats, withBeats, []row[*Extrac
 		return series.Median(e.past(recentEpochs, func(v *vitals) float64 { return v.poleStep }))
 	}},
 	{"modulus", "", "mean modulus, 4.5 min", func(e *Extractor) float64 {
-		return mean(e.past(recentEpochs, func(v *vitals) float64 { return v.poleModulus }))
+		return series.Mean(e.past(recentEpochs, func(v *vitals) float64 { return v.poleModulus }))
 	}},
 })

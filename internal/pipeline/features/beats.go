@@ -103,7 +103,7 @@ var beatGroup = newGroup("hbi", "Beat intervals", Beats, withBeats, []row[*Extra
 	}},
 	{"range", "", "longest less shortest, over the mean", func(e *Extractor) float64 {
 		x := e.beats.now().intervals
-		return (slices.Max(x) - slices.Min(x)) / mean(x)
+		return (slices.Max(x) - slices.Min(x)) / series.Mean(x)
 	}},
 	{"std_rel", "", "SD over its median of 2 h", func(e *Extractor) float64 {
 		return e.relative(baselineEpochs, 0.5, func(v *vitals) float64 { return v.beatSD })

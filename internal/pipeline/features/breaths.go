@@ -44,13 +44,13 @@ func (e *Extractor) recentBreathRates() []float64 {
 
 var breathSpreadGroup = newGroup("rcl", "Breath intervals", Breaths, withBreaths, []row[*Extractor]{
 	{"cofv", "", "SD over mean", func(e *Extractor) float64 {
-		return sd(e.breaths.now().intervals) / mean(e.breaths.now().intervals)
+		return sd(e.breaths.now().intervals) / series.Mean(e.breaths.now().intervals)
 	}},
 })
 
 var breathingGroup = newGroup("br", "Breathing rate", Breaths, withBreaths, []row[*Extractor]{
 	{"", "1/min", "that of the epoch", func(e *Extractor) float64 { return e.vitals.now().breathing }},
-	{"mean", "1/min", "mean of the breaths' rates, 4.5 min", func(e *Extractor) float64 { return mean(e.recentBreathRates()) }},
+	{"mean", "1/min", "mean of the breaths' rates, 4.5 min", func(e *Extractor) float64 { return series.Mean(e.recentBreathRates()) }},
 	{"sd", "1/min", "SD of the breaths' rates, 4.5 min", func(e *Extractor) float64 { return e.vitals.now().breathingSD }},
 	{"step", "", "median absolute log ratio of successive intervals", func(e *Extractor) float64 {
 		e.scratch = append(e.scratch[:0], e.breaths.now().steps...)
@@ -110,9 +110,9 @@ var couplingGroup = newGroup("cr", "Beats within breaths", Both,
 	func(e *Extractor) (*Extractor, bool) { return e, !math.IsNaN(e.vitals.now().locking) },
 	[]row[*Extractor]{
 		{"lock", "", "phase locking at the best ratio from 1:1 to 8:1, mean of 4.5 min", func(e *Extractor) float64 {
-			return mean(e.past(recentEpochs, func(v *vitals) float64 { return v.locking }))
+			return series.Mean(e.past(recentEpochs, func(v *vitals) float64 { return v.locking }))
 		}},
 		{"rsa", "", "share of the intervals' variance that follows the breath, mean of 4.5 min", func(e *Extractor) float64 {
-			return mean(e.past(recentEpochs, func(v *vitals) float64 { return v.arrhythmia }))
+			return series.Mean(e.past(recentEpochs, func(v *vitals) float64 { return v.arrhythmia }))
 		}},
 	})

@@ -97,21 +97,12 @@ var ageGroup = newGroup("", "Subject", None,
 		}},
 	})
 
-func orNaN(x *float64) float64 {
-	if x == nil {
-		return math.NaN()
-	}
-	return *x
-}
-
 // sums returns the power sums of x.
 func sums(x []float64) series.Sums {
 	var s series.Sums
 	s.Add(x)
 	return s
 }
-
-func mean(x []float64) float64 { return sums(x).Mean() }
 
 // sd returns the standard deviation of x. It is exactly 0 for a constant.
 func sd(x []float64) float64 {

@@ -21,7 +21,7 @@ func intervalGroup(prefix, subject, unit string, input Input, pick func(*Extract
 	return newGroup(prefix, subject, input,
 		func(e *Extractor) ([]float64, bool) { return pick(e), len(pick(e)) >= minIntervals },
 		[]row[[]float64]{
-			{"m", unit, "mean", mean},
+			{"m", unit, "mean", series.Mean},
 			{"std", unit, "SD", sd},
 			{"ape", "nats", "approximate entropy", func(x []float64) float64 { return series.ApproximateEntropy(x, tolerance*sd(x)) }},
 			{"sampe", "nats", "sample entropy", func(x []float64) float64 { return series.SampleEntropy(x, tolerance*sd(x)) }},

@@ -23,7 +23,7 @@ func (e *Extractor) takeVitals() {
 	before, beats := *e.vitals.now(), e.beats.now()
 	now := e.vitals.next()
 	*now = vitals{
-		heart: orNaN(e.w.HeartRate), breathing: orNaN(e.w.BreathingRate),
+		heart: series.OrNaN(e.w.HeartRate), breathing: series.OrNaN(e.w.BreathingRate),
 		heartStep: math.NaN(), beatSD: sd(beats.intervals), breathingSD: math.NaN(), poleStep: math.NaN(), surge: math.NaN(),
 	}
 	if before.heart > 0 {
@@ -36,7 +36,7 @@ func (e *Extractor) takeVitals() {
 		now.breathingSD = sd(e.recentBreathRates())
 	}
 	now.poleModulus, now.polePhase = breathingPole(beats.intervals)
-	now.poleFrequency = now.polePhase / (2 * math.Pi) / (mean(beats.intervals) / 1e3)
+	now.poleFrequency = now.polePhase / (2 * math.Pi) / (series.Mean(beats.intervals) / 1e3)
 	if before.poleFrequency > 0 {
 		now.poleStep = math.Abs(now.poleFrequency - before.poleFrequency)
 	}
@@ -85,7 +85,7 @@ var levelGroup = newGroup("hr", "Heart rate", HeartRate,
 			return e.relative(phaseEpochs, 0.5, heart)
 		}},
 		{"rel_low", "", "its mean of 4.5 min over its lowest of 2 h", func(e *Extractor) float64 {
-			recent := mean(e.past(recentEpochs, heart))
+			recent := series.Mean(e.past(recentEpochs, heart))
 			return recent / slices.Min(e.past(baselineEpochs, heart))
 		}},
 		{"sd", "1/min", "SD of the epochs' rates, 4.5 min", func(e *Extractor) float64 { return sd(e.past(recentEpochs, heart)) }},

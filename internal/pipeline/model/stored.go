@@ -2,9 +2,9 @@ package model
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
+	"cradled/internal/numeric/series"
 	"cradled/internal/pipeline/features"
 	"cradled/preprocess"
 	"cradled/sleep"
@@ -12,11 +12,7 @@ import (
 
 // MetInEpoch is MetIn for an epoch that was stored.
 func (ns Needs) MetInEpoch(e sleep.Epoch) bool {
-	w := preprocess.Window{Reading: e.Reading, Movement: math.NaN()}
-	if e.MovementSeconds != nil {
-		w.Movement = *e.MovementSeconds
-	}
-	return ns.MetIn(&w)
+	return ns.MetIn(&preprocess.Window{Reading: e.Reading, Movement: series.OrNaN(e.MovementSeconds)})
 }
 
 // Needs returns what the model reads.

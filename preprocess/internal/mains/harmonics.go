@@ -5,6 +5,7 @@ import (
 	"math/cmplx"
 
 	"cradled/internal/numeric/dsp"
+	"cradled/internal/numeric/series"
 )
 
 // A harmonic is present if its phasor keeps step with the fundamental from one
@@ -94,11 +95,7 @@ func (c *comb) phasors(window []float64) (out [harmonics]complex128) {
 	if c.taper == nil {
 		c.taper, c.tapered = dsp.Hann(len(window)), make([]float64, len(window))
 	}
-	mean := 0.0
-	for _, x := range window {
-		mean += x
-	}
-	mean /= float64(len(window))
+	mean := series.Mean(window)
 	for i, x := range window {
 		c.tapered[i] = c.taper[i] * (x - mean)
 	}

@@ -46,17 +46,17 @@ func (a *Analyser) Breathing(x []float64, fastest, heart, cardiac float64) Wave 
 	above, near := to+0.5/seconds, max(3*hz, hz+1.2)
 	drift := min(a.drift(hz, above, near), 1.5*a.drift(hz, max(above, 1.8), Cutoff))
 	if hz*seconds > 7 {
-		drift = min(drift, mean(a.band(0.3*hz, from-0.5/seconds)))
+		drift = min(drift, series.Mean(a.band(0.3*hz, from-0.5/seconds)))
 	}
 	clarity := density / max(drift, a.median(a.band(above, near)))
 	w := Wave{
-		Hz: hz, Swing: math.Sqrt(8 * power), Rest: math.Sqrt(step * sum(a.band(max(2.5*hz, heart), Rate/2))),
+		Hz: hz, Swing: math.Sqrt(8 * power), Rest: math.Sqrt(step * series.Sum(a.band(max(2.5*hz, heart), Rate/2))),
 		Likely: clarity > 2+48/seconds,
 	}
 	// Drift of this density would put over ten times as much into the cardiac band.
 	steep := density*hz*hz > 150*cardiac*cardiac
 	w.Certain = clarity > 10+240/seconds || w.Likely && steep
-	w.Regular = w.Likely && hz*seconds > 4 && power > 0.8*step*sum(a.band(hz/2, 1.7*hz))
+	w.Regular = w.Likely && hz*seconds > 4 && power > 0.8*step*series.Sum(a.band(hz/2, 1.7*hz))
 	return w
 }
 
@@ -72,7 +72,7 @@ func (a *Analyser) fundamental(low, high, seconds, cardiac float64) (hz, power f
 		if math.Abs(2*at/hz-1) < 0.1 && power < 2*cardiac*cardiac {
 			share = 0.06 // a film whose heartbeat rivals the breath can have a far stronger harmonic
 		}
-		if total := sum(around) * step; total > share*most && highest(around) <= p[i] {
+		if total := series.Sum(around) * step; total > share*most && highest(around) <= p[i] {
 			hz, power, most = at, total, max(most, total)
 		}
 	}

@@ -35,14 +35,14 @@ func (a *Analyser) pulse(envelope []float64, slowest, fastest float64) (hz, clar
 	for i, v := range envelope {
 		a.scratch[i] = min(v, limit)
 	}
-	level := mean(a.scratch)
+	level := series.Mean(a.scratch)
 	a.transform(a.scratch)
 
 	width := Rate / float64(len(envelope)) // Hz: the rate wavers from beat to beat
 	half := bin(width)
 	var best float64
 	for i := bin(slowest); i <= bin(fastest); i++ {
-		if total := sum(a.power[i-half : i+half+1]); total > best {
+		if total := series.Sum(a.power[i-half : i+half+1]); total > best {
 			best, hz = total, float64(i)*step
 		}
 	}

@@ -88,15 +88,6 @@ func line(x []float64) (mean, slope float64) {
 	return x[0] + mean/n, slope * 12 / (n * (n*n - 1))
 }
 
-func sum(x []float64) (total float64) {
-	for _, v := range x {
-		total += v
-	}
-	return total
-}
-
-func mean(x []float64) float64 { return sum(x) / float64(len(x)) }
-
 // RMS returns the root of the mean square of x.
 func RMS(x []float64) float64 {
 	var total float64

@@ -10,8 +10,7 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/floats"
-
+	"cradled/internal/numeric/series"
 	"cradled/internal/pipeline"
 	"cradled/internal/pipeline/features"
 	"cradled/internal/pipeline/staging"
@@ -106,7 +105,7 @@ func (n night) windows() []preprocess.Window {
 	windows := make([]preprocess.Window, len(n.trends))
 	for i, trend := range n.trends {
 		windows[i] = preprocess.Window{Start: float64(i * sleep.EpochSeconds), Age: n.age, Movement: math.NaN(), Trend: trend}
-		windows[i].HeartRate = sleep.Known(mean(trend))
+		windows[i].HeartRate = sleep.Known(series.Mean(trend))
 	}
 	return windows
 }
@@ -140,6 +139,3 @@ func (n night) answers(verdicts []staging.Verdict) (answers []answer) {
 }
 
 func indexOf(stage sleep.Stage) int { return slices.Index(staging.Stages[:], stage) }
-
-// mean is NaN for no values.
-func mean(values []float64) float64 { return floats.Sum(values) / float64(len(values)) }

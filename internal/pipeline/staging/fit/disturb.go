@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"cradled/internal/numeric/series"
 	"cradled/sleep"
 )
 
@@ -61,7 +62,7 @@ func plus(more func(along float64) float64) func(night) night {
 
 func scaled(by float64) func(night) night {
 	return func(n night) night {
-		middle := mean(slices.Concat(n.trends...))
+		middle := series.Mean(slices.Concat(n.trends...))
 		return n.with(func(_ int, rate float64) float64 { return middle + by*(rate-middle) })
 	}
 }
