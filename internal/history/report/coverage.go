@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"slices"
 	"time"
 
@@ -89,7 +88,10 @@ func (w *window) unmeasured(now time.Time) intervals {
 // on: the daemon was stopped, or the bed's main sensor gave nothing of use.
 func (w *window) unwatched(now time.Time) intervals {
 	blind := w.lacking(now, func(e *sleep.Epoch) bool {
-		return e.Presence == sleep.Absent || cmp.Or(e.Quality.Mattress, e.Quality.ECG) == sleep.OK
+		if e.Quality.Mattress == "" {
+			return e.Presence == sleep.Absent || e.Quality.ECG == sleep.OK
+		}
+		return e.Presence == sleep.Absent || e.Presence != sleep.PresenceUnknown && e.Quality.Mattress == sleep.OK
 	})
 	return w.outside(w.outside(blind, w.during(sleep.SensorLost)), w.standby())
 }

@@ -136,6 +136,21 @@ func TestHandoverInStandby(t *testing.T) {
 	says(t, partOf(LoadHandover(t.Context(), &s, bed, now, 12)), "Sleep – ", "In standby 3 h 00 min Not watched 9 h 00 min")
 }
 
+// A mattress in which nothing is recognised has no fault to show, and no event until that is over.
+func TestHandoverNothingRecognised(t *testing.T) {
+	s, bed, at := eventful(t)
+	for i, e := range s.epochs {
+		if !e.Start.Before(at(5, 0)) {
+			s.epochs[i].Presence = sleep.PresenceUnknown
+		}
+	}
+	says(t, partOf(LoadHandover(t.Context(), s, bed, at(7, 0), 2)), "Not watched 2 h 00 min")
+	for i := range s.epochs {
+		s.epochs[i].Quality = sleep.Qualities{ECG: sleep.OK} // which never tells the presence
+	}
+	says(t, partOf(LoadHandover(t.Context(), s, bed, at(7, 0), 2)), "Not watched 0 min")
+}
+
 // An alert whose cause is back has only the event of its first time, and must not look over.
 func TestHandoverOpenAlert(t *testing.T) {
 	s, bed, at := eventful(t)
