@@ -165,7 +165,7 @@ func (c contents) erasing(match func(store.Infant) bool) Erased {
 // quiet fails if a watched bed has an alarm about its infant, which a new stay would end.
 func (c contents) quiet(bed string) error {
 	if slices.Contains(c.watched, bed) && slices.ContainsFunc(c.alerts, func(a sleep.Alert) bool {
-		return a.Bed == bed && a.Kind.Physiological() && a.State != sleep.Cleared
+		return a.Bed == bed && (a.Kind.Physiological() || a.Priority == sleep.High) && a.State != sleep.Cleared
 	}) {
 		return fmt.Errorf("bed %q has an alarm open, and nothing was erased; see to it or discharge the bed, and try again", bed)
 	}

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"cradled/sleep"
 	"cradled/store"
 )
 
@@ -39,6 +40,25 @@ func TestForgetWhileRunning(t *testing.T) {
 	wantSeqs(t, stored(t, rec, "cot2"), 4, 4)
 	if rec.Memory("cot2") != nil {
 		t.Error("the next infant inherits the last one's levels")
+	}
+}
+
+func TestForgetRefusedDuringAlarm(t *testing.T) {
+	for _, c := range []struct {
+		kind     sleep.Kind
+		priority sleep.Priority
+		refused  bool
+	}{{sleep.HeartRateLow, sleep.Medium, true}, {sleep.LeftCot, sleep.High, true}, {sleep.LeftCot, sleep.Low, false}, {sleep.SensorLost, sleep.Medium, false}} {
+		opts := options(t.TempDir())
+		rec := open(t, opts)
+		admit(rec, "ada", evening)
+		a := raised("a1")
+		a.Kind, a.Priority = c.kind, c.priority
+		rec.Alert(a)
+		check(t, rec.Flush(t.Context()))
+		if _, err := ForgetInfant(t.Context(), opts.Dir, "ada"); (err != nil) != c.refused {
+			t.Errorf("%+v: %v", c, err)
+		}
 	}
 }
 
