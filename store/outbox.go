@@ -11,7 +11,7 @@ type Message struct {
 	ID      int64  // rises, and is never used twice
 	Queue   string // names the way out
 	Bed     string
-	Topic   string // what Payload is: "epoch", "epoch/final" or "alert"
+	Topic   string // what Payload is: "epoch", "epoch/final", "event" or "alert"
 	Payload []byte // JSON
 	Urgent  bool   // goes ahead of those that are not
 	Created time.Time

@@ -3,11 +3,8 @@ package cli
 import (
 	"fmt"
 	"io"
-	"os"
 	"sync"
 	"time"
-
-	"golang.org/x/term"
 )
 
 const redrawEvery = 100 * time.Millisecond
@@ -27,9 +24,9 @@ type batchProgress struct {
 
 func newBatchProgress(e *env, recordings int) *batchProgress {
 	p := &batchProgress{env: e, shares: make([]float64, recordings), due: time.Now().Add(progressAfter)}
-	if file, ok := e.stderr.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
-		p.terminal, p.env = file, &env{stdout: e.stdout, stderr: clearing{p, file}}
-		if sameStream(e.stdout, file) {
+	if isTerminal(e.stderr) {
+		p.terminal, p.env = e.stderr, &env{stdout: e.stdout, stderr: clearing{p, e.stderr}}
+		if sameStream(e.stdout, e.stderr) {
 			p.env.stdout = clearing{p, e.stdout}
 		}
 	}

@@ -26,7 +26,6 @@ type subjectFlags struct {
 // history is the store, or a view of it.
 type history interface {
 	report.Source
-	Entries(ctx context.Context, bed string, from, to time.Time) ([]sleep.Entry, error)
 	Records(ctx context.Context, bed string, from, to time.Time) iter.Seq2[store.Record, error]
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"cradled/internal/base/wallclock"
 	"cradled/sleep"
 	"cradled/store"
 )
@@ -216,7 +217,7 @@ func (b *batch) put(r store.Record, topic string) {
 
 // publishedEvent returns an event's payload, with its times as they read back from the store.
 func publishedEvent(e sleep.Event) any {
-	e.Start, e.End = e.Start.UTC().Truncate(time.Millisecond), e.End.UTC().Truncate(time.Millisecond)
+	e.Start, e.End = wallclock.Stamp(e.Start), wallclock.Stamp(e.End)
 	return struct {
 		Schema int `json:"schema"`
 		sleep.Event

@@ -76,7 +76,7 @@ type sidecar struct {
 	Seq     map[string]int64 `json:"seq"`
 }
 
-// readSidecar returns the zero spare if there is none to be read.
+// readSidecar returns the zero value if there is none to be read.
 func readSidecar(dir string) (s sidecar) {
 	text, err := os.ReadFile(filepath.Join(dir, sidecarName))
 	if err != nil || json.Unmarshal(text, &s) != nil {

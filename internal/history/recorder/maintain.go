@@ -13,6 +13,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"cradled/internal/base/fileutil"
 	"cradled/store"
 )
 
@@ -20,7 +21,7 @@ import (
 // returns what it found, or why this user could not record there.
 func Probe(ctx context.Context, dir string) (string, error) {
 	existing := dir
-	for !exists(existing) && existing != filepath.Dir(existing) {
+	for !fileutil.Exists(existing) && existing != filepath.Dir(existing) {
 		existing = filepath.Dir(existing)
 	}
 	path := filepath.Join(dir, store.FileName)

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"cradled/internal/base/fileutil"
 	"cradled/sleep"
 	"cradled/store"
 )
@@ -83,7 +84,7 @@ func TestRestoredBackupSeq(t *testing.T) {
 
 func TestProbe(t *testing.T) {
 	opts := options(filepath.Join(t.TempDir(), "var", "data"))
-	if found, err := Probe(t.Context(), opts.Dir); err != nil || !strings.Contains(found, "will be created") || exists(opts.Dir) {
+	if found, err := Probe(t.Context(), opts.Dir); err != nil || !strings.Contains(found, "will be created") || fileutil.Exists(opts.Dir) {
 		t.Errorf("before the first run: %q, %v", found, err)
 	}
 	rec := open(t, opts)

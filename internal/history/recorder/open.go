@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"cradled/internal/base/fileutil"
 	"cradled/store"
 )
 
@@ -204,7 +205,7 @@ func (w *writer) replace(ctx context.Context, damage error) error {
 	w.reopen = true
 	w.setStore(nil)
 	aside := w.path + setAsideMark + time.Now().UTC().Format("20060102T150405Z")
-	for n, stem := 2, aside; exists(aside); n++ {
+	for n, stem := 2, aside; fileutil.Exists(aside); n++ {
 		aside = fmt.Sprintf("%s.%d", stem, n)
 	}
 	for _, suffix := range []string{"-wal", "-shm", ""} { // a new file must never meet the old log
@@ -218,9 +219,4 @@ func (w *writer) replace(ctx context.Context, damage error) error {
 	w.fileID = ""
 	w.opts.Log.Error("the store is damaged; it has been set aside and a new one started", "kept", aside, "error", damage)
 	return w.open(ctx)
-}
-
-func exists(path string) bool {
-	_, err := os.Lstat(path)
-	return err == nil
 }

@@ -19,6 +19,11 @@ func (rec *Recorder) Epochs(ctx context.Context, bed string, from, to time.Time)
 	return query(ctx, rec, func(s *store.Store) ([]sleep.Epoch, error) { return s.Epochs(ctx, bed, from, to) })
 }
 
+// Stages is store.Store.Stages on the current file.
+func (rec *Recorder) Stages(ctx context.Context, bed string, from, to time.Time) ([]sleep.Epoch, error) {
+	return query(ctx, rec, func(s *store.Store) ([]sleep.Epoch, error) { return s.Stages(ctx, bed, from, to) })
+}
+
 // Events is store.Store.Events on the current file.
 func (rec *Recorder) Events(ctx context.Context, bed string, from, to time.Time) ([]sleep.Event, error) {
 	return query(ctx, rec, func(s *store.Store) ([]sleep.Event, error) { return s.Events(ctx, bed, from, to) })

@@ -22,7 +22,7 @@ type Queue struct {
 	rec   *Recorder
 	name  string
 	ready chan struct{}
-	// Guarded by j.mu. Every alert is here, but only the first of the epochs.
+	// Guarded by rec.mu. Every alert is here, but only the first of the epochs and events.
 	alerts, epochs []*entry
 }
 

@@ -26,6 +26,11 @@ func (v View) Epochs(ctx context.Context, bed string, from, to time.Time) ([]sle
 	return query(ctx, v.rec, func(s *store.Store) ([]sleep.Epoch, error) { return s.Of(v.infant).Epochs(ctx, bed, from, to) })
 }
 
+// Stages is store.View.Stages.
+func (v View) Stages(ctx context.Context, bed string, from, to time.Time) ([]sleep.Epoch, error) {
+	return query(ctx, v.rec, func(s *store.Store) ([]sleep.Epoch, error) { return s.Of(v.infant).Stages(ctx, bed, from, to) })
+}
+
 // Events is store.View.Events.
 func (v View) Events(ctx context.Context, bed string, from, to time.Time) ([]sleep.Event, error) {
 	return query(ctx, v.rec, func(s *store.Store) ([]sleep.Event, error) { return s.Of(v.infant).Events(ctx, bed, from, to) })

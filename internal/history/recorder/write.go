@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"cradled/internal/base/wallclock"
 	"cradled/preprocess"
 	"cradled/sleep"
 	"cradled/store"
@@ -73,7 +74,7 @@ func (rec *Recorder) add(it item, within time.Duration) {
 
 // detached returns e as it will read back from the store, sharing nothing with the caller.
 func detached(e sleep.Epoch) sleep.Epoch {
-	e.Schema, e.Start = sleep.Schema, e.Start.UTC().Truncate(time.Millisecond)
+	e.Schema, e.Start = sleep.Schema, wallclock.Stamp(e.Start)
 	for _, value := range []**float64{&e.Confidence, &e.HeartRate, &e.BreathingRate, &e.MovementSeconds} {
 		if *value != nil {
 			*value = sleep.Known(**value)

@@ -41,7 +41,7 @@ type ComparedEpoch struct {
 	Scored, Staged sleep.Stage
 }
 
-// ElapsedOrigin is the start of a recording in a Comparison.
+// ElapsedOrigin is the start of a recording whose times are shown as elapsed. Any midnight would do.
 func ElapsedOrigin() time.Time { return time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC) }
 
 type comparisonPage struct {

@@ -100,14 +100,12 @@ func (w *window) rows(incidents []summary.Incident) []incidentRow {
 func (w *window) answer(i summary.Incident, log []sleep.Entry) string {
 	for _, e := range log {
 		if e.Kind == sleep.DidAcknowledge && !e.Time.Before(i.Start) {
-			return "Acknowledged at " + w.at(e.Time, "15:04:05") + " from " + person(e.By)
+			return "Acknowledged at " + w.at(e.Time, "15:04:05") + place(e.By)
 		}
 	}
 	switch a := i.Alert; {
-	case a.AcknowledgedBy != "":
-		return "Acknowledged from " + person(sleep.Person{Via: a.AcknowledgedBy})
-	case a.State == sleep.Acknowledged:
-		return "Acknowledged"
+	case a.AcknowledgedBy != "", a.State == sleep.Acknowledged:
+		return "Acknowledged" + place(sleep.Person{Via: a.AcknowledgedBy})
 	case a.State == sleep.Raised:
 		return "Not acknowledged"
 	}

@@ -110,8 +110,8 @@ func TestHandover(t *testing.T) {
 	for _, html := range []string{part, page.String()} {
 		says(t, html, "Sleep 6 h 50 min Longest stretch 2 h 30 min Alarms 2 Last feed noted 01:05 In standby 40 min Not watched 30 min",
 			"Heart 110 120 140", "2 alarms (1 marked real, 1 marked false)",
-			"02:00:00 No breathing marked real Acknowledged at 02:01:00 from "+hostile+" (the page) 34 s",
-			"Sensor lost marked false Acknowledged from the cot's button 12 s", "02:30:00 Pause marked real 8 s", "are normal", "01:05 Feed: "+hostile,
+			"02:00:00 No breathing marked real Acknowledged at 02:01:00 on the page ("+hostile+") 34 s",
+			"Sensor lost marked false Acknowledged with the button at the cot 12 s", "02:30:00 Pause marked real 8 s", "are normal", "01:05 Feed: "+hostile,
 			"01:00 – 01:40 Standby 40 min 02:50 – 02:50 Not watched 12 s 04:00 – 04:30 Not watched 30 min", "Drills of the cot test 1")
 		if strings.Contains(html, "<img") {
 			t.Error("a note became markup")

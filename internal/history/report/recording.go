@@ -28,7 +28,7 @@ func WriteRecording(out io.Writer, r Recording) error {
 	p := page{Title: r.Name, Footnote: "Times are those of the recording's own clock."}
 	c := clock{zone: r.Start.Location()}
 	if r.Start.IsZero() {
-		r = r.moved(time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)) // any midnight will do
+		r = r.moved(ElapsedOrigin())
 		c, p.Footnote = clock{zone: time.UTC, elapsed: true}, "The recording gives no date: times are hours and minutes from the start of each sheet."
 	}
 	// In this zone the recording starts at midnight, so that no night is cut in two.

@@ -1,11 +1,11 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"time"
 
+	"cradled/internal/alarm"
 	"cradled/sleep"
 )
 
@@ -77,16 +77,15 @@ func plural(n int, thing string) string {
 	return fmt.Sprintf("%d %ss", n, thing)
 }
 
-// person names a device, if it has a name, and the way by which it spoke.
-func person(p sleep.Person) string {
-	way := cmp.Or(map[sleep.AckSource]string{
-		sleep.AckPage: "the page", sleep.AckMQTT: "the hub or ward", sleep.AckPushover: "Pushover",
-		sleep.AckButton: "the cot's button", sleep.AckTerminal: "a command", sleep.AckConfig: "the config file",
-	}[p.Via], string(p.Via))
-	if p.Device == "" || way == "" {
-		return p.Device + way
+// place says where a person acknowledged, as " on the page (Kitchen)"; empty if that is not known.
+func place(p sleep.Person) (text string) {
+	if where, known := alarm.AckPlaces[p.Via]; known {
+		text = " " + where
 	}
-	return p.Device + " (" + way + ")"
+	if p.Device != "" {
+		text += " (" + p.Device + ")"
+	}
+	return text
 }
 
 // clock is how a window's times are shown.

@@ -184,6 +184,15 @@ func TestTrackerFill(t *testing.T) {
 	}
 }
 
+func TestDoNotDisturbNeedsConfidence(t *testing.T) {
+	for confidence, want := range map[*float64]bool{nil: false, new(0.69): false, new(sleep.SureConfidence): true} {
+		s := sleep.State{Stage: sleep.Quiet, Confidence: confidence, Time: noon}
+		if NewTracker(time.UTC, nil).Fill(&s); s.DoNotDisturb != want {
+			t.Errorf("want %v: %+v", want, s)
+		}
+	}
+}
+
 // Whatever the clock does, no moment counts twice, order does not matter, and the
 // running total is the day's.
 func TestTotalsConsistent(t *testing.T) {
