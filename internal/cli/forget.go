@@ -10,14 +10,17 @@ import (
 
 type forgetCmd struct {
 	configFlag
-	Bed    string `xor:"whose" required:"" placeholder:"ID" help:"The bed whose data is erased, that of every infant. It need not be in the config any more."`
-	Infant string `xor:"whose" required:"" placeholder:"ID" help:"The infant who is erased, in whichever beds. \"cradled infants\" lists them."`
+	Bed    string `xor:"whose" placeholder:"ID" help:"The bed whose data is erased, that of every infant. It need not be in the config any more."`
+	Infant string `xor:"whose" placeholder:"ID" help:"In place of --bed: the infant who is erased, in whichever beds. \"cradled infants\" lists them."`
 }
+
+func (c *forgetCmd) Validate() error { return subjectFlags{c.Bed, c.Infant}.Validate() }
 
 func (*forgetCmd) Help() string {
 	return "Erases names, stays, epochs, features, waveforms, events, alerts, the log, unsent messages and learned levels, " +
 		"and rewrites the store so that no trace stays in it. This cannot be undone. " +
-		"The daemon may keep running, and its alarms go on. Discharge an infant first, or their bed goes on recording under a new id."
+		"The daemon may keep running, and its alarms go on. A large store takes minutes, during which it may raise storage_failing. " +
+		"Discharge an infant first, or their bed goes on recording under a new id."
 }
 
 func (c *forgetCmd) Run(ctx context.Context, e *env) error {

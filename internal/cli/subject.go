@@ -19,8 +19,16 @@ import (
 
 // subjectFlags are embedded by the commands that read a bed's or an infant's history.
 type subjectFlags struct {
-	Bed    string `xor:"whose" required:"" placeholder:"ID" help:"The bed. Of several infants who lay in it, the latest is taken."`
-	Infant string `xor:"whose" required:"" placeholder:"ID" help:"The infant, in whichever beds. \"cradled infants\" lists them."`
+	Bed    string `xor:"whose" placeholder:"ID" help:"The bed. Of several infants who lay in it, the latest is taken."`
+	Infant string `xor:"whose" placeholder:"ID" help:"In place of --bed: the infant, in whichever beds. \"cradled infants\" lists them."`
+}
+
+// Validate is called by the parser. With its tag "required", the usage line would ask for both flags.
+func (f subjectFlags) Validate() error {
+	if f.Bed == "" && f.Infant == "" {
+		return errors.New("give either --bed or --infant")
+	}
+	return nil
 }
 
 // history is the store, or a view of it.
@@ -49,9 +57,6 @@ func wholeBed(cfg *config.Config, db *store.Store, bed string) subject {
 // find returns the subject that the flags name, and warns if --bed leaves other infants out.
 // With everyone, it leaves none out.
 func (f subjectFlags) find(ctx context.Context, e *env, cfg *config.Config, db *store.Store, everyone bool) (subject, error) {
-	if f.Bed == "" && f.Infant == "" {
-		return subject{}, usagef("--bed or --infant needs an id")
-	}
 	occupants, occupantsErr := db.Occupants(ctx)
 	infants, infantsErr := allInfants(ctx, db)
 	beds, bedsErr := db.Beds(ctx)
