@@ -60,7 +60,7 @@ func (s *site) prepare(ctx context.Context, out io.Writer) (err error) {
 		return err
 	}
 	fmt.Fprint(out, "Running last night through the pipeline... ")
-	defer fmt.Fprint(out, "done.\n\n")
+	defer fmt.Fprint(out, "\n\n")
 	rec.Log(sleep.Entry{
 		Bed: bedID, Infant: infant.ID, Time: evening.Add(feedAfter), Kind: sleep.NotedFeed, Text: "A simulated feed", By: sleep.Person{Via: sleep.AckPage},
 	})
@@ -73,6 +73,7 @@ func (s *site) prepare(ctx context.Context, out io.Writer) (err error) {
 		note.Bed, note.Infant = bedID, infant.ID
 		rec.Log(note)
 	}
+	fmt.Fprint(out, "done.")
 	return nil
 }
 
