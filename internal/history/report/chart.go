@@ -209,11 +209,7 @@ func (w *window) eventLanes(alarms []incidentRow) panel {
 	}
 	bins, width := w.bins(func(e *sleep.Epoch) *float64 { return e.MovementSeconds })
 	for i, values := range bins {
-		var seconds float64
-		for _, x := range values {
-			seconds += x
-		}
-		if height := (laneHeight - 4) * min(seconds/width, 1); height >= 0.2 {
+		if height := (laneHeight - 4) * min(series.Sum(values)/width, 1); height >= 0.2 {
 			moving.WriteString(bars([]bout{{float64(i) * width, float64(i+1) * width}}, 2.5*laneHeight-height/2, height))
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"cradled/internal/history/summary"
+	"cradled/internal/numeric/series"
 	"cradled/sleep"
 )
 
@@ -34,20 +35,13 @@ type week struct {
 	recorded bool
 }
 
-// mean is that of the values added.
-type mean struct {
-	sum float64
-	n   int
+// meanBar returns the width of the bar for the mean of some minutes.
+func meanBar(minutes []float64) string {
+	const full = 14 * 60
+	return fmt.Sprintf("%.1f%%", 100*min(series.Sum(minutes)/float64(max(len(minutes), 1))/full, 1))
 }
 
-func (m *mean) add(x float64) { m.sum, m.n = m.sum+x, m.n+1 }
-
-func (m *mean) value() *float64 { return sleep.Known(m.sum / float64(m.n)) }
-
-func (m *mean) bar() string {
-	const full = 14 * 60 // minutes
-	return fmt.Sprintf("%.1f%%", 100*min(m.sum/float64(max(m.n, 1))/full, 1))
-}
+func meanMinutes(minutes []float64) string { return knownMinutes(sleep.Known(series.Mean(minutes))) }
 
 // LoadTrend reads the weeks up to now, holding one day of epochs at a time.
 func LoadTrend(ctx context.Context, src Source, bed Bed, now time.Time) (*Trend, error) {
@@ -79,7 +73,7 @@ func loadWeek(ctx context.Context, src Source, bed Bed, monday, now time.Time) (
 	row.Alarms, row.Real, row.False = len(alarms), marked(alarms, sleep.MarkedReal), marked(alarms, sleep.MarkedFalse)
 	row.recorded = len(alarms) > 0
 
-	var night, longest, wakings, total mean
+	var night, longest, wakings, total []float64
 	for i := range 7 {
 		hours := summary.HoursOf(monday.AddDate(0, 0, i), bed.Zone)
 		epochs, err := src.Stages(ctx, bed.ID, hours.Start.Add(-epochLength), hours.End)
@@ -88,18 +82,16 @@ func loadWeek(ctx context.Context, src Source, bed Bed, monday, now time.Time) (
 		}
 		w.epochs, row.recorded = epochs, row.recorded || len(epochs) > 0
 		if n, ok := summary.NightOf(epochs, bed.Zone, hours); ok && !stillAsleep(n, now) && w.measured(hours.Dusk, hours.Dawn, now) {
-			night.add(n.SleepMinutes)
-			longest.add(n.LongestMinutes)
-			wakings.add(float64(n.Wakings))
+			night, longest, wakings = append(night, n.SleepMinutes), append(longest, n.LongestMinutes), append(wakings, float64(n.Wakings))
 		}
 		if m := summary.Between(epochs, bed.Zone, hours.Start, hours.End).SleepMinutes; m != nil && w.measured(hours.Start, hours.End, now) {
-			total.add(*m)
+			total = append(total, *m)
 		}
 	}
-	row.Nights, row.Wakings, row.NightBar, row.LongestBar = night.n, unknown, night.bar(), longest.bar()
-	row.Night, row.Longest, row.Sleep = knownMinutes(night.value()), knownMinutes(longest.value()), knownMinutes(total.value())
-	if m := wakings.value(); m != nil {
-		row.Wakings = fmt.Sprintf("%.1f", *m)
+	row.Nights, row.Wakings, row.NightBar, row.LongestBar = len(night), unknown, meanBar(night), meanBar(longest)
+	row.Night, row.Longest, row.Sleep = meanMinutes(night), meanMinutes(longest), meanMinutes(total)
+	if len(wakings) > 0 {
+		row.Wakings = fmt.Sprintf("%.1f", series.Mean(wakings))
 	}
 	return row, nil
 }

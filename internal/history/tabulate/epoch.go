@@ -3,6 +3,7 @@ package tabulate
 import (
 	"math"
 
+	"cradled/internal/numeric/series"
 	"cradled/sleep"
 )
 
@@ -29,10 +30,7 @@ func (w *Writer) Epoch(e sleep.Epoch) {
 	w.Text(string(e.Stage))
 	w.Text(string(e.LiveStage))
 	for _, value := range []*float64{e.Confidence, e.HeartRate, e.BreathingRate, e.MovementSeconds} {
-		if value == nil {
-			value = new(math.NaN())
-		}
-		w.Number(*value, decimals)
+		w.Number(series.OrNaN(value), decimals)
 	}
 	for _, word := range []string{
 		string(e.HeartRateSource), string(e.Quality.Mattress), string(e.Quality.ECG),
