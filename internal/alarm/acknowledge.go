@@ -15,7 +15,7 @@ func (e *Engine) Acknowledge(now time.Time, id string, by sleep.AckSource) {
 }
 
 // Relay is Acknowledge for an answer that was given at some time from given to now.
-// It says nothing of an episode, or an empty bed, that may have begun after it.
+// It says nothing of an episode, a snooze's end or an empty bed that may have come after it.
 // It returns the alerts that it answered.
 func (e *Engine) Relay(now, given time.Time, id string, by sleep.AckSource) (taken []sleep.Alert) {
 	if d := e.drill; d != nil && (id == d.ID || id == All) {

@@ -51,7 +51,7 @@ type alert struct {
 	raised      time.Time // the latest message that called for attention
 	waiting     time.Time // since when it has wanted an acknowledgement
 	seen        time.Time // when the cause last held
-	returned    time.Time // when it was last told of a new episode; zero if not in this run
+	returned    time.Time // when it last told of a new episode, or ended a snooze; zero if not in this run
 	restored    time.Time // zero if it was raised in this run
 }
 
@@ -167,7 +167,7 @@ func (a *alert) interval(c *condition, p Policy) time.Duration {
 
 func (a *alert) raiseAgain(now time.Time) {
 	if a.State == sleep.Acknowledged {
-		a.State, a.AcknowledgedBy, a.waiting = sleep.Raised, "", now
+		a.State, a.AcknowledgedBy, a.waiting, a.returned = sleep.Raised, "", now, now
 	}
 	a.Repeat++
 	a.raised = now

@@ -45,6 +45,12 @@ func TestReturn(t *testing.T) {
 		r.wantOpen(t, pauseAlarm+" #2").Relay(r.now, r.now, "a1", sleep.AckPushover)
 		r.wantOpen(t, pauseAlarm+" acknowledged #2")
 	})
+	t.Run("late_answer_from_before_a_snooze", func(t *testing.T) {
+		r := newRig().run(20, pausing)
+		given := r.now
+		r.ack(All).run(130, pausing).wantOpen(t, pauseAlarm).Relay(r.now, given, "a1", sleep.AckNtfy)
+		r.wantOpen(t, pauseAlarm)
+	})
 	t.Run("bradycardia_inside_a_snooze", func(t *testing.T) {
 		r := newRig()
 		for range 4 {
