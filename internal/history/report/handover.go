@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"cradled/internal/history/summary"
@@ -24,17 +25,21 @@ func LoadHandover(ctx context.Context, src Source, bed Bed, now time.Time, hours
 	s := w.sheet(figures, w.epochs)
 	s.bed, s.Heading = bed, fmt.Sprintf("Handover: %s to %s", w.from.In(bed.Zone).Format("Mon 15:04"), now.In(bed.Zone).Format("15:04 on "+longDate))
 	standby, unwatched := w.standby(), w.unwatched(now)
+	notWatched := "Not watched"
+	if strings.Contains(bed.ID, "/") { // a station cannot tell what another gateway did unheard
+		notWatched += " or not heard"
+	}
 	s.Figures = []figure{
 		{"Sleep", knownMinutes(figures.SleepMinutes)},
 		{"Longest stretch", knownMinutes(figures.LongestMinutes)},
 		{"Alarms", fmt.Sprint(len(s.Incidents.Alarms))},
 		{"Last feed noted", lastFeed(s.Notes)},
 		{"In standby", minutes(standby.total().Minutes())},
-		{"Not watched", minutes(unwatched.total().Minutes())},
+		{notWatched, minutes(unwatched.total().Minutes())},
 	}
 	s.FiguresFirst = true
 	s.Rates = slices.Concat(w.rate("Heart", heartRate), w.rate("Breaths", breathingRate))
-	s.Unwatched = slices.Concat(w.unwatchedRows("Standby", standby), w.unwatchedRows("Not watched", unwatched))
+	s.Unwatched = slices.Concat(w.unwatchedRows("Standby", standby), w.unwatchedRows(notWatched, unwatched))
 	slices.SortFunc(s.Unwatched, func(a, b unwatchedRow) int { return a.start.Compare(b.start) })
 	return s, nil
 }

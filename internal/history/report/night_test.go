@@ -134,6 +134,8 @@ func TestHandoverInStandby(t *testing.T) {
 	bed := helsinki(t)
 	bed.Standby = &sleep.StandbyStatus{Since: now.Add(-3 * time.Hour)}
 	says(t, partOf(LoadHandover(t.Context(), &s, bed, now, 12)), "Sleep – ", "In standby 3 h 00 min Not watched 9 h 00 min")
+	bed.ID = "room-1/cot1"
+	says(t, partOf(LoadHandover(t.Context(), &s, bed, now, 12)), "Not watched or not heard 9 h 00 min")
 }
 
 // A mattress in which nothing is recognised has no fault to show, and no event until that is over.
