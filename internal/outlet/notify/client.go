@@ -35,6 +35,14 @@ func isPermanent(err error) bool {
 	return ok && r.permanent
 }
 
+// retryAfter returns how long a service has asked to be left alone, if it has.
+func retryAfter(err error) time.Duration {
+	if r, ok := errors.AsType[*requestError](err); ok {
+		return r.retryAfter
+	}
+	return 0
+}
+
 // newClient returns a client that opens a connection for each request: they are
 // hours apart, and a kept one that has died silently would cost an alarm a time-out.
 // It follows no redirect, which would turn a POST into a GET and lose the message.

@@ -3,7 +3,6 @@ package notify
 import (
 	"bytes"
 	"context"
-	"errors"
 	"net/http"
 	"net/url"
 	"time"
@@ -44,9 +43,7 @@ func (d *deadman) run(ctx context.Context) {
 		if wait = pingEvery; err != nil && !isPermanent(err) {
 			wait = pingRetry
 		}
-		if r, ok := errors.AsType[*requestError](err); ok {
-			wait = max(wait, r.retryAfter)
-		}
+		wait = max(wait, retryAfter(err))
 	}
 }
 

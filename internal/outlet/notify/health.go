@@ -21,8 +21,8 @@ type health struct {
 	logged   time.Time
 }
 
-// record takes the outcome of an attempt, and returns how many have now failed in a row.
-func (h *health) record(err error) int {
+// record takes the outcome of an attempt.
+func (h *health) record(err error) {
 	h.mu.Lock()
 	before := h.failures
 	if h.err, h.failures = err, h.failures+1; err == nil {
@@ -40,7 +40,6 @@ func (h *health) record(err error) int {
 	} else if err == nil && before > 0 {
 		h.log.Info("notifier works again", "notifier", h.name, "failures", before)
 	}
-	return failures
 }
 
 func (h *health) problem() string {

@@ -22,11 +22,10 @@ const (
 // message is one change of an alert, on its way.
 type message struct {
 	sleep.Alert
-	payload  []byte         // the alert's JSON, as queued
-	zone     *time.Location // the bed's
-	returned bool           // it is the first to tell that the cause has come back
-	first    bool           // it is the first of its episode at this priority, or since the escalation
-	heading  string         // the title of a morning message
+	payload []byte         // the alert's JSON, as queued
+	zone    *time.Location // the bed's
+	first   bool           // it is the first of its episode at this priority, or since the escalation
+	heading string         // the title of a morning message
 }
 
 // subject has one open alert at a time.
@@ -38,15 +37,10 @@ type subject struct {
 
 func (m message) subject() subject { return subject{m.Bed, m.Kind, m.drill()} }
 
-// episode is one spell of an alert's cause.
-type episode struct {
-	alert  string
-	number int
-}
-
-// level is how urgent an episode has become.
+// level is how urgent one episode of an alert has become.
 type level struct {
-	episode
+	alert     string
+	episode   int
 	priority  sleep.Priority
 	escalated bool
 }
@@ -59,14 +53,14 @@ type gist struct {
 }
 
 func (m message) gist() gist {
-	return gist{level{episode{m.ID, m.Episode}, m.Priority, m.Escalated}, m.State, m.Ongoing}
+	return gist{level{m.ID, m.Episode, m.Priority, m.Escalated}, m.State, m.Ongoing}
 }
 
 func (m message) class() class {
 	switch {
 	case m.Priority == sleep.Low:
 		return notice
-	case m.returned, m.first && (m.Repeat == 0 || m.Priority == sleep.High || m.Escalated):
+	case m.first:
 		return mustReach
 	case m.Priority == sleep.High:
 		return highFollowUp

@@ -48,7 +48,7 @@ type pushoverAnswer struct {
 	Acknowledged, Expired int
 }
 
-func newPushover(n config.Notify, saved notes, acknowledge acknowledger) *pushover {
+func newPushover(n config.Notify, saved memory, acknowledge acknowledger) *pushover {
 	server := strings.TrimRight(cmp.Or(n.URL.Reveal(), pushoverServer), "/")
 	return &pushover{
 		client: newClient(), url: strings.TrimSuffix(server, "/1/messages.json"),
@@ -104,7 +104,7 @@ func (p *pushover) send(ctx context.Context, m message) error {
 	}
 	if err == nil && replaced {
 		// Only now, so as not to delay the new one. Should it fail, both ring until the tag cancels them.
-		_, _ = p.post(ctx, "/1/receipts/"+url.PathEscape(earlier.Code)+"/cancel.json", url.Values{})
+		_ = p.cancel(ctx, earlier)
 	}
 	return err
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"net/url"
 	"slices"
 	"sync"
@@ -29,7 +28,7 @@ type receipt struct {
 
 // receipts are the open ones of a notifier, kept over a restart.
 type receipts struct {
-	saved notes
+	saved memory
 	name  string
 
 	mu   sync.Mutex
@@ -91,6 +90,12 @@ func (r *receipts) ringing(alert string) bool {
 	return slices.ContainsFunc(r.open, func(open receipt) bool { return open.Alert == alert && time.Since(open.Sent) < ringFor })
 }
 
+// wanted reports whether a receipt's alert still waits for an answer. No message may come
+// to say that it does not, as when a reload has taken its bed from this notifier.
+func (r *receipts) wanted(open receipt) bool {
+	return slices.ContainsFunc(r.saved.OpenAlerts(), func(a sleep.Alert) bool { return a.ID == open.Alert && a.State == sleep.Raised })
+}
+
 // next returns the receipts in turn.
 func (r *receipts) next() (receipt, bool) {
 	r.lock()
@@ -102,7 +107,8 @@ func (r *receipts) next() (receipt, bool) {
 	return r.open[r.turn], true
 }
 
-// watchReceipts asks Pushover whether its emergencies have been acknowledged, until ctx ends.
+// watchReceipts asks Pushover whether its emergencies have been acknowledged, and stops
+// those that are no longer wanted, until ctx ends.
 func (p *pushover) watchReceipts(ctx context.Context, h *health) {
 	for wait := pollEvery; supervise.Wait(ctx, wait); {
 		wait = pollEvery
@@ -110,15 +116,26 @@ func (p *pushover) watchReceipts(ctx context.Context, h *health) {
 		if !ok {
 			continue
 		}
-		err := p.poll(ctx, open)
+		step := p.poll
+		if !p.receipts.wanted(open) {
+			step = p.cancel
+		}
+		err := step(ctx, open)
 		if ctx.Err() != nil {
 			return
 		}
 		h.record(err)
-		if r, ok := errors.AsType[*requestError](err); ok {
-			wait = max(wait, r.retryAfter)
-		}
+		wait = max(wait, retryAfter(err))
 	}
+}
+
+// cancel stops an emergency's ringing.
+func (p *pushover) cancel(ctx context.Context, open receipt) error {
+	_, err := p.post(ctx, "/1/receipts/"+url.PathEscape(open.Code)+"/cancel.json", url.Values{})
+	if err == nil || isPermanent(err) {
+		p.receipts.remove(func(r receipt) bool { return r.Code == open.Code })
+	}
+	return err
 }
 
 func (p *pushover) poll(ctx context.Context, open receipt) error {

@@ -54,11 +54,9 @@ func (s *ntfy) followReplies(ctx context.Context, h *health) {
 			backoff = 0
 		}
 		backoff = supervise.Backoff(backoff, firstRetry, lastResubscribe)
-		wait := backoff
-		if r, ok := errors.AsType[*requestError](err); ok && r.permanent {
+		wait := max(backoff, retryAfter(err))
+		if isPermanent(err) {
 			wait = quotaPause
-		} else if ok {
-			wait = max(wait, r.retryAfter)
 		}
 		s.buttons.wait(ctx, wait)
 	}

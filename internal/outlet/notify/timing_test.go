@@ -147,7 +147,7 @@ func TestWorkerEmergencyPriority(t *testing.T) {
 		for i := range ntfyBurst - 5 {
 			g.send(raised(fmt.Sprint("m", i), sleep.Medium))
 		}
-		alarm := raised("a1", sleep.Medium)
+		alarm := raised(fmt.Sprint("m", ntfyBurst-6), sleep.Medium)
 		alarm.Repeat = 1
 		g.send(alarm)
 		pass(time.Second)

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"cradled/internal/base/wallclock"
 	"cradled/internal/config"
 	"cradled/sleep"
 )
@@ -27,7 +28,7 @@ func Try(ctx context.Context, c *config.Config, priority sleep.Priority) ([]Resu
 	if err != nil {
 		return nil, err
 	}
-	now := time.Now().UTC().Truncate(time.Millisecond)
+	now := wallclock.Stamp(time.Now())
 	m := message{zone: time.Local, Alert: sleep.Alert{
 		Schema: sleep.Schema, ID: "test-" + rand.Text(), Bed: "test", BedName: "cradled", Kind: kindTest,
 		State: sleep.Raised, Priority: priority, Time: now, Since: now, Ongoing: true,

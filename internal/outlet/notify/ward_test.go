@@ -45,3 +45,24 @@ func TestTitleNamesTheGateway(t *testing.T) {
 		t.Errorf("got %q, want %q", m.title(), want)
 	}
 }
+
+// After a reload without the ward, the bed's alarm is closed, but no message of it is this notifier's any more.
+func TestPushoverStopsWithoutAMessage(t *testing.T) {
+	onFakeClock(t, kindPushover, func(t *testing.T, g *gateway, s *server) {
+		a := raised("a1", sleep.High)
+		g.send(a)
+		if pass(time.Minute); len(s.ringing) != 1 {
+			t.Fatalf("ringing: %v", s.ringing)
+		}
+		g.load(t, g.config, s)
+		s.fail(http.StatusBadGateway)
+		g.recorder.Alert(changed(a, sleep.Cleared, false))
+		pass(time.Minute)
+		s.fail(0)
+		pass(pollEvery)
+		attempts := len(s.attempts)
+		if pass(time.Hour); len(s.ringing) != 0 || len(s.attempts) != attempts {
+			t.Errorf("ringing: %v, after %d more requests", s.ringing, len(s.attempts)-attempts)
+		}
+	})
+}

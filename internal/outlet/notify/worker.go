@@ -161,10 +161,10 @@ func (w *worker) threads() []thread {
 }
 
 // supersedes reports whether an alert's newer message says all that a person needs of the older.
-// A cause that has returned waits behind no message about how the last episode went on.
+// News waits behind no message about how the alarm went on before it.
 func supersedes(newer, older *item) bool {
 	return older.late() ||
-		newer.returned && (older.State != sleep.Raised || !older.Ongoing || older.claim != mustReach) ||
+		newer.first && (older.State != sleep.Raised || !older.Ongoing || older.claim != mustReach) ||
 		newer.emergency() && older.Priority != sleep.High ||
 		older.State == sleep.Acknowledged && newer.State == sleep.Cleared
 }
@@ -180,9 +180,8 @@ func (w *worker) decode(queued store.Message) *item {
 		return nil
 	}
 	if m.State == sleep.Raised {
-		told, this := w.told[m.subject()], m.gist().level
-		m.first, m.returned = told != this, m.Ongoing && m.Episode > 1 && told.episode != this.episode
-		w.told[m.subject()] = this
+		this := m.gist().level
+		m.first, w.told[m.subject()] = w.told[m.subject()] != this, this
 	}
 	m.zone, m.claim = w.zone(m.Bed), m.class()
 	return m
@@ -197,8 +196,7 @@ func (w *worker) attempt(ctx context.Context, t thread) {
 	if err != nil && ctx.Err() != nil {
 		return
 	}
-	failures := w.record(err)
-	if err == nil {
+	if w.record(err); err == nil {
 		w.repeats.delivered(t[0])
 	}
 	if err == nil || isPermanent(err) {
@@ -207,9 +205,9 @@ func (w *worker) attempt(ctx context.Context, t thread) {
 		return
 	}
 	t.newest().tried = true
-	w.failed, w.backoff = time.Now(), min(firstRetry<<min(failures-1, 8), lastRetry)
-	if r, ok := errors.AsType[*requestError](err); ok && r.retryAfter > 0 {
-		w.held = w.failed.Add(r.retryAfter)
+	w.failed, w.backoff = time.Now(), supervise.Backoff(w.backoff, firstRetry, lastRetry)
+	if asked := retryAfter(err); asked > 0 {
+		w.held = w.failed.Add(asked)
 	}
 }
 
