@@ -26,12 +26,12 @@ type alert struct {
 	sleep.Alert             // with this ward's ids; a cleared one stays until no state can bring it back
 	lastMessage time.Time   // when its last message came
 	told        sleep.Alert // as it last went to the notifiers
-	returned    time.Time   // when its cause last returned or worsened
+	returned    time.Time   // when its cause last returned or worsened, or a snooze ended
 }
 
-// open returns a bed's open alerts and the station's own about it, most urgent first.
-func (b *bed) open(own []sleep.Alert) []sleep.Alert {
-	open := append([]sleep.Alert{}, own...)
+// open returns a bed's open alerts together with some others, most urgent first.
+func (b *bed) open(others []sleep.Alert) []sleep.Alert {
+	open := append([]sleep.Alert{}, others...)
 	for _, a := range b.alerts {
 		if a.State != sleep.Cleared {
 			open = append(open, a.Alert)
@@ -98,7 +98,8 @@ func (r *roster) put(b *bed, news sleep.Alert, now time.Time) *alert {
 	if news.BedName == "" {
 		news.BedName = b.state.Name
 	}
-	if a.State != "" && (news.Episode > a.Episode || news.Priority.Rank() > a.Priority.Rank()) {
+	woke := a.State == sleep.Acknowledged && news.State == sleep.Raised
+	if woke || a.State != "" && (news.Episode > a.Episode || news.Priority.Rank() > a.Priority.Rank()) {
 		a.returned = now
 	}
 	// A state also shows changes that the gateway holds back from its notifiers. Those keep the Time of its last message.
@@ -170,7 +171,7 @@ func (r *roster) acknowledge(bedID, id string, by sleep.AckSource, now time.Time
 	return b.remoteID(a), true
 }
 
-// overtaken reports whether an alert's cause has returned, or its bed come to be empty, since an answer was given.
+// overtaken reports whether an alert has called anew, or its bed come to be empty, since an answer was given.
 func (r *roster) overtaken(id string, given time.Time) bool {
 	b := r.owners[id]
 	return b != nil && slices.ContainsFunc(b.alerts, func(a *alert) bool {

@@ -124,7 +124,7 @@ func TestAccessRules(t *testing.T) {
 	w, _ := startWard(t, as("station"), openRecorder(t, recorder.Options{Dir: t.TempDir()}))
 	r := startRoom(t, as("room-1"), "room-1")
 	testkit.Eventually(t, "the gateway", func() bool { return len(w.Gateways()) == 1 })
-	r.recorder.Alert(alarm("real", sleep.Raised), recorder.MQTT)
+	r.recorder.Alert(pauseAlarm("real", sleep.Raised), recorder.MQTT)
 	testkit.Eventually(t, "the alarm", func() bool { return len(w.Beds()) == 1 && len(w.Beds()[0].Alerts) == 1 })
 
 	// The broker keeps order, so once a client's last message is through, those before it were dropped.
@@ -219,7 +219,7 @@ func (r *room) work(seconds int, delay time.Duration, phase int) {
 			r.endEpoch()
 		}
 		if (second+phase)%10 == 0 {
-			open = append(open, alarm(fmt.Sprint(r.name, "-", second), sleep.Raised))
+			open = append(open, pauseAlarm(fmt.Sprint(r.name, "-", second), sleep.Raised))
 			r.recorder.Alert(open[len(open)-1], recorder.MQTT)
 		}
 		r.State(asleep("cot1", open...))

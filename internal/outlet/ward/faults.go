@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"cradled/internal/alarm"
+	"cradled/internal/base/wallclock"
 	"cradled/internal/config"
 	"cradled/sleep"
 )
@@ -83,7 +85,7 @@ func (fs *faults) raise(cause sleep.Cause, beds []*bed, now time.Time) {
 	first := beds[0]
 	f := &fault{raised: now, Alert: sleep.Alert{
 		Schema: sleep.Schema, ID: strings.ToLower(rand.Text()[:16]), Bed: first.id, BedName: first.state.Name,
-		Kind: sleep.SensorLost, Cause: cause, State: sleep.Raised, Priority: sleep.Medium, Since: stamp(now), Ongoing: true, Episode: 1,
+		Kind: sleep.SensorLost, Cause: cause, State: sleep.Raised, Priority: sleep.Medium, Since: wallclock.Stamp(now), Ongoing: true, Episode: 1,
 	}}
 	var gateways []string
 	for _, b := range beds {
@@ -98,9 +100,28 @@ func (fs *faults) raise(cause sleep.Cause, beds []*bed, now time.Time) {
 		if len(gateways) > 1 {
 			f.BedName, f.Message = fmt.Sprintf("%d beds", len(beds)), f.Message+" The broker or the network may be down."
 		}
+		f.standIn(beds)
 	}
 	fs.open = append(fs.open, f)
 	fs.send(f, now)
+}
+
+// standIn names the alarms that silent beds have open, and takes the priority of the most
+// urgent, since their gateways' repeats and escalations no longer come.
+func (f *fault) standIn(beds []*bed) {
+	var open []sleep.Alert
+	for _, b := range beds {
+		open = b.open(open)
+	}
+	open = slices.DeleteFunc(open, func(a sleep.Alert) bool { return a.Priority == sleep.Low || a.Cause == sleep.CauseDrill })
+	if len(open) == 0 {
+		return
+	}
+	var names []string
+	for _, a := range open {
+		names = append(names, alarm.Title(a.Kind, a.Cause)+" at "+a.Bed)
+	}
+	f.Priority, f.Message = open[0].Priority, f.Message+" Open when last heard: "+inWords(names)+"."
 }
 
 func inWords(names []string) string {
@@ -153,16 +174,19 @@ func (f *fault) holds(b *bed, now time.Time) bool {
 		f.Cause == sleep.CauseNameShared && now.Sub(f.raised) < silentAfter
 }
 
-// repeat calls again, ever more slowly, until somebody answers. It then leaves them in
-// peace, since a gateway may be switched off for good.
+// repeat calls again until somebody answers, ever more slowly unless it is high. It then leaves
+// them in peace, since a gateway may be switched off for good.
 func (fs *faults) repeat(f *fault, now time.Time) {
 	repeat, escalate := time.Duration(fs.policy.RepeatSeconds)*time.Second, time.Duration(fs.policy.EscalateSeconds)*time.Second
+	if f.Priority != sleep.High {
+		repeat = max(repeat, min(repeat<<min(f.Repeat, 8), slowestRepeat))
+	}
 	switch {
 	case f.State != sleep.Raised:
 		return
 	case !f.Escalated && escalate > 0 && now.Sub(f.raised) >= escalate:
 		f.Escalated = true
-	case repeat == 0 || now.Sub(f.sent) < max(repeat, min(repeat<<min(f.Repeat, 8), slowestRepeat)):
+	case repeat == 0 || now.Sub(f.sent) < repeat:
 		return
 	}
 	f.Repeat++
@@ -180,8 +204,6 @@ func (fs *faults) acknowledge(id string, by sleep.AckSource, now time.Time) bool
 }
 
 func (fs *faults) send(f *fault, now time.Time) {
-	f.Time, f.sent = stamp(now), now
+	f.Time, f.sent = wallclock.Stamp(now), now
 	fs.record(f.Alert, f.beds)
 }
-
-func stamp(t time.Time) time.Time { return t.UTC().Truncate(time.Millisecond) }

@@ -45,7 +45,7 @@ func (d *desk) tells(want ...string) {
 
 func TestAlertsAreToldOnce(t *testing.T) {
 	d := newDesk(t, nil)
-	a := alarm("x", sleep.Raised)
+	a := pauseAlarm("x", sleep.Raised)
 	a.Cause = sleep.CausePause
 	d.send("a/cot1/alert", a)
 	d.send("a/cot1/alert", a) // at least once
@@ -121,7 +121,7 @@ func TestSilenceOutlastsRestart(t *testing.T) {
 func TestRemovedBeds(t *testing.T) {
 	d := newDesk(t, nil)
 	d.send("a/cot1/state", from("a", asleep("cot1"), "cot1", "cot2"))
-	d.send("a/cot2/state", from("a", asleep("cot2", alarm("x", sleep.Raised)), "cot1", "cot2"))
+	d.send("a/cot2/state", from("a", asleep("cot2", pauseAlarm("x", sleep.Raised)), "cot1", "cot2"))
 	d.pass(1, "a") // a reload
 	d.shows("a:true a/cot1")
 	d.send("a/status", "") // the last bed
@@ -142,7 +142,7 @@ func TestRemovedBeds(t *testing.T) {
 func TestPhoneAnswersOnlyItsEpisode(t *testing.T) {
 	d := newDesk(t, nil)
 	d.wait(-60)
-	a, given := alarm("x", sleep.Raised), d.now
+	a, given := pauseAlarm("x", sleep.Raised), d.now
 	d.send("a/cot1/alert", a)
 	d.wait(10)
 	a.Episode = 2
@@ -151,4 +151,33 @@ func TestPhoneAnswersOnlyItsEpisode(t *testing.T) {
 	d.shows("a:false a/cot1[x:raised]")
 	d.Relay("a/cot1", "x", d.now, sleep.AckNtfy)
 	d.shows("a:false a/cot1[x:acknowledged]")
+}
+
+func TestPhoneAnswersNothingAfterASnooze(t *testing.T) {
+	d := newDesk(t, nil)
+	d.wait(-600)
+	given := d.now
+	for _, state := range []sleep.AlertState{sleep.Raised, sleep.Acknowledged, sleep.Raised} {
+		d.send("a/cot1/alert", pauseAlarm("x", state))
+		d.wait(120)
+	}
+	d.Relay("a/cot1", "x", given, sleep.AckNtfy)
+	d.shows("a:false a/cot1[x:raised]")
+}
+
+// Nobody else is left to repeat or escalate the alarm.
+func TestSilenceDuringAnAlarm(t *testing.T) {
+	d := newDesk(t, nil)
+	d.SetPolicy(config.Alerts{RepeatSeconds: 120, EscalateSeconds: 120})
+	ecg, drill := pauseAlarm("e", sleep.Raised), pauseAlarm("d", sleep.Raised)
+	ecg.Kind, ecg.Priority, drill.Cause = sleep.ECGLost, sleep.Medium, sleep.CauseDrill
+	d.send("a/cot1/state", from("a", asleep("cot1", ecg, drill)))
+	d.send("b/cot1/state", from("b", asleep("cot1", pauseAlarm("x", sleep.Acknowledged))))
+	d.told = nil
+	d.pass(30 + 4*120)
+	last := d.told[len(d.told)-1]
+	if len(d.told) != 2*5 || last.Priority != sleep.High || !last.Escalated ||
+		!strings.Contains(last.Message, "Open when last heard: No breathing at b/cot1, ECG lost at a/cot1.") {
+		t.Errorf("%d messages for the two beds, the last %+v", len(d.told), last)
+	}
 }

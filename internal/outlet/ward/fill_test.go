@@ -97,7 +97,7 @@ func TestOversizedMessage(t *testing.T) {
 	testkit.Eventually(t, "the gateway", func() bool { return len(w.Gateways()) == 1 })
 	stop()
 	testkit.Subscribe(t, c.Broker, "unused").Publish("cradled/room-1/cot1/alert", strings.Repeat("x", 17e6), false)
-	r.recorder.Alert(alarm("x", sleep.Raised), recorder.MQTT)
+	r.recorder.Alert(pauseAlarm("x", sleep.Raised), recorder.MQTT)
 	w, _ = startWard(t, c, rec)
 	testkit.Eventually(t, "the alarm behind it, and the warning", func() bool {
 		return len(w.Beds()) == 1 && len(w.Beds()[0].Alerts) == 1 && strings.Contains(w.Status().Warning, "17.0 MB on cradled/room-1/cot1/alert")

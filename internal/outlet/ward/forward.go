@@ -87,7 +87,7 @@ func (w *Ward) Acknowledge(ctx context.Context, bed, id string, by sleep.Person)
 }
 
 // Relay is Acknowledge for an answer that was given on a phone, at some time from given to now. It
-// says nothing of an episode, or an empty bed, that began after it. If it is lost, the alert is repeated.
+// says nothing of an episode, a snooze's end or an empty bed that came after it. If it is lost, the alert is repeated.
 func (w *Ward) Relay(bed, id string, given time.Time, via sleep.AckSource) {
 	w.mu.Lock()
 	overtaken := w.roster.overtaken(id, given)

@@ -67,7 +67,7 @@ func startControlledWard(t *testing.T, acl string) controlledWard {
 		t.Fatal(err)
 	}
 	background(t, p.Run)
-	state := asleep("cot1", alarm("x", sleep.Raised))
+	state := asleep("cot1", pauseAlarm("x", sleep.Raised))
 	state.Control = true
 	background(t, func(ctx context.Context) {
 		for ticks := time.Tick(20 * time.Millisecond); ctx.Err() == nil; <-ticks {
@@ -194,7 +194,7 @@ func TestHistoryKeepsTheInfant(t *testing.T) {
 		d.wait(30)
 		d.send("a/cot1/epoch", sleep.Epoch{Seq: int64(seq), Start: d.now, Infant: infant})
 	}
-	a := alarm("x", sleep.Raised)
+	a := pauseAlarm("x", sleep.Raised)
 	d.send("a/cot1/alert", a) // before the gateway's store has said who is there
 	a.Infant = "second"
 	d.send("a/cot1/alert", a)

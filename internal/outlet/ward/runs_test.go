@@ -14,7 +14,7 @@ import (
 
 func TestTwins(t *testing.T) {
 	d := newDesk(t, nil)
-	ann, bob := asleep("cot1", alarm("x", sleep.Raised)), asleep("cot1")
+	ann, bob := asleep("cot1", pauseAlarm("x", sleep.Raised)), asleep("cot1")
 	ann.Name, bob.Name = "Ann", "Bob"
 	for range 3 {
 		d.send("a/cot1/state", from("original", ann))
@@ -49,7 +49,7 @@ func TestTwinsHideNoAlarm(t *testing.T) {
 		d.roster = newRoster(func(sleep.Alert, bool) {})
 		runs := rapid.SampledFrom([][2]string{{"a", "b"}, {"a", ""}, {"", "b"}, {"", ""}}).Draw(rt, "runs")
 		older := runs == [2]string{}
-		x := alarm("x", sleep.Raised)
+		x := pauseAlarm("x", sleep.Raised)
 		open := [2][]sleep.Alert{{x}, nil}
 		if !older && rapid.Bool().Draw(rt, "copied with the alarm open") {
 			open[1] = open[0]
@@ -68,8 +68,8 @@ func TestTwinsHideNoAlarm(t *testing.T) {
 			check()
 			if turn > 2 && open[1] != nil && rapid.Bool().Draw(rt, "the copy's ends") {
 				open[1] = nil
-				d.send("a/cot1/alert", alarm("x", sleep.Acknowledged))
-				d.send("a/cot1/alert", alarm("x", sleep.Cleared))
+				d.send("a/cot1/alert", pauseAlarm("x", sleep.Acknowledged))
+				d.send("a/cot1/alert", pauseAlarm("x", sleep.Cleared))
 				check()
 			}
 			d.now = d.now.Add(time.Duration(rapid.IntRange(0, 5000).Draw(rt, "ms")) * time.Millisecond)

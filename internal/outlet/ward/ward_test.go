@@ -107,7 +107,7 @@ func asleep(bed string, alerts ...sleep.Alert) sleep.State {
 	}
 }
 
-func alarm(id string, state sleep.AlertState) sleep.Alert {
+func pauseAlarm(id string, state sleep.AlertState) sleep.Alert {
 	now := time.Now().UTC()
 	return sleep.Alert{ID: id, Bed: "cot1", Kind: sleep.NoBreathing, Priority: sleep.High, State: state, Ongoing: true, Time: now, Since: now}
 }
@@ -154,15 +154,15 @@ func TestRosterPrune(t *testing.T) {
 
 func TestAlertReconciliation(t *testing.T) {
 	d := newDesk(t, nil)
-	d.send("a/cot1/alert", alarm("x", sleep.Raised))
+	d.send("a/cot1/alert", pauseAlarm("x", sleep.Raised))
 	d.send("a/cot1/state", asleep("cot1")) // made before the alert
 	d.shows("a:true a/cot1[x:raised]")
-	d.send("a/cot1/alert", alarm("x", sleep.Cleared))
-	d.send("a/cot1/state", asleep("cot1", alarm("x", sleep.Raised))) // likewise
+	d.send("a/cot1/alert", pauseAlarm("x", sleep.Cleared))
+	d.send("a/cot1/state", asleep("cot1", pauseAlarm("x", sleep.Raised))) // likewise
 	d.shows("a:true a/cot1")
 
 	d.wait(5)
-	d.send("a/cot1/state", asleep("cot1", alarm("missed", sleep.Raised)))
+	d.send("a/cot1/state", asleep("cot1", pauseAlarm("missed", sleep.Raised)))
 	d.shows("a:true a/cot1[missed:raised]")
 	d.wait(5)
 	d.send("a/cot1/state", asleep("cot1"))
@@ -174,7 +174,7 @@ func TestAlertReconciliation(t *testing.T) {
 
 func TestWatchAndCause(t *testing.T) {
 	d := newDesk(t, nil)
-	a := alarm("x", sleep.Acknowledged)
+	a := pauseAlarm("x", sleep.Acknowledged)
 	a.Cause, a.Episode, a.AcknowledgedBy = sleep.CauseSlow, 2, sleep.AckPushover
 	s := asleep("cot1", a)
 	s.Watch, s.Weight = sleep.NotWatching, &sleep.WeightStatus{Quality: sleep.OK, SettlesPresence: true}
@@ -194,7 +194,7 @@ func TestWatchAndCause(t *testing.T) {
 // The message of the second episode is missed, and its state comes within reorderWindow.
 func TestEpisodeFromState(t *testing.T) {
 	d := newDesk(t, nil)
-	a := alarm("x", sleep.Acknowledged)
+	a := pauseAlarm("x", sleep.Acknowledged)
 	a.Episode = 1
 	d.send("a/cot1/alert", a)
 	for a.State = sleep.Raised; a.Episode < 3; {
@@ -209,26 +209,26 @@ func TestEpisodeFromState(t *testing.T) {
 
 func TestAlertIDCollision(t *testing.T) {
 	d := newDesk(t, nil)
-	d.send("a/cot1/state", asleep("cot1", alarm("x", sleep.Raised)))
-	d.send("b/cot1/state", asleep("cot1", alarm("x", sleep.Raised)))
+	d.send("a/cot1/state", asleep("cot1", pauseAlarm("x", sleep.Raised)))
+	d.send("b/cot1/state", asleep("cot1", pauseAlarm("x", sleep.Raised)))
 	other := d.Beds()[1].Alerts[0].ID
 	if remoteID, open := d.roster.acknowledge("b/cot1", other, sleep.AckPage, d.now); other == "x" || remoteID != "x" || !open {
 		t.Errorf("the second is %q here and %q there", other, remoteID)
 	}
-	d.send("b/cot1/alert", alarm("x", sleep.Cleared))
+	d.send("b/cot1/alert", pauseAlarm("x", sleep.Cleared))
 	d.shows("a:true b:true a/cot1[x:raised] b/cot1")
 }
 
 // Alarm of a silent gateway stays and can be hushed.
 func TestSilentGatewayAlarm(t *testing.T) {
 	d := newDesk(t, nil)
-	d.send("a/cot1/state", asleep("cot1", alarm("x", sleep.Raised)))
+	d.send("a/cot1/state", asleep("cot1", pauseAlarm("x", sleep.Raised)))
 	d.roster.acknowledge("a/cot1", "x", sleep.AckPage, d.now)
 	d.wait(3600)
 	d.shows("a:false a/cot1[x:raised]")
 	d.roster.acknowledge("a/cot1", "x", sleep.AckPage, d.now)
 	d.shows("a:false a/cot1[x:acknowledged]")
-	d.send("a/cot1/state", asleep("cot1", alarm("x", sleep.Raised)))
+	d.send("a/cot1/state", asleep("cot1", pauseAlarm("x", sleep.Raised)))
 	d.shows("a:true a/cot1[x:raised]")
 	if err := d.Acknowledge(t.Context(), "a/cot1", "x", sleep.Person{}); err == nil {
 		t.Error("an acknowledgement seemed to pass with no broker")
@@ -245,7 +245,7 @@ func TestWardRestart(t *testing.T) {
 	d.send("a/cot1/epoch", live)
 	d.send("a/cot1/epoch/final", final)
 	d.send("a/cot1/epoch", live) // at least once
-	d.send("a/cot2/alert", alarm("x", sleep.Raised))
+	d.send("a/cot2/alert", pauseAlarm("x", sleep.Raised))
 	if err := d.opts.Recorder.Close(); err != nil {
 		t.Fatal(err)
 	}
@@ -313,7 +313,7 @@ func TestBadMessages(t *testing.T) {
 func TestWardMemoryLimit(t *testing.T) {
 	d := newDesk(t, nil)
 	for i := range 100 {
-		d.send("greedy/cot1/alert", alarm(fmt.Sprint("x", i), sleep.Raised))
+		d.send("greedy/cot1/alert", pauseAlarm(fmt.Sprint("x", i), sleep.Raised))
 	}
 	for i := range 2 * maxGatewayBeds {
 		_ = d.offer(fmt.Sprintf("greedy/cot%d/state", i), `{"stage":"quiet"}`)
@@ -338,7 +338,7 @@ func TestAlertsRandomMessages(t *testing.T) {
 		ids := rapid.SampledFrom([]string{"x", "y", "z"})
 		listed := func() (alerts []sleep.Alert) {
 			for _, id := range rapid.SliceOfDistinct(ids, rapid.ID).Draw(rt, "open") {
-				alerts = append(alerts, alarm(id, sleep.Raised))
+				alerts = append(alerts, pauseAlarm(id, sleep.Raised))
 			}
 			return alerts
 		}
@@ -350,7 +350,7 @@ func TestAlertsRandomMessages(t *testing.T) {
 			case 1:
 				d.send(gateway+"/cot1/state", from("run", asleep("cot1", listed()...)))
 			default:
-				d.send(gateway+"/cot1/alert", alarm(ids.Draw(rt, "id"), rapid.SampledFrom([]sleep.AlertState{sleep.Raised, sleep.Cleared}).Draw(rt, "state")))
+				d.send(gateway+"/cot1/alert", pauseAlarm(ids.Draw(rt, "id"), rapid.SampledFrom([]sleep.AlertState{sleep.Raised, sleep.Cleared}).Draw(rt, "state")))
 			}
 		}
 		d.wait(5)
@@ -373,7 +373,7 @@ func TestAlertsRandomMessages(t *testing.T) {
 }
 
 func FuzzMessages(f *testing.F) {
-	for _, seed := range []any{asleep("cot1", alarm("x", sleep.Raised)), alarm("x", sleep.Cleared), sleep.Epoch{Start: time.Now()}} {
+	for _, seed := range []any{asleep("cot1", pauseAlarm("x", sleep.Raised)), pauseAlarm("x", sleep.Cleared), sleep.Epoch{Start: time.Now()}} {
 		payload, _ := json.Marshal(seed)
 		f.Add(payload)
 	}
