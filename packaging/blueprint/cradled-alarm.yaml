@@ -90,10 +90,12 @@ actions:
 
   - variables:
       cot: "{{ device_attr(alarm, 'name_by_user') or device_attr(alarm, 'name') }}"
-      # A phone takes only so many messages a day, so after 30 repeats only every fifth rings.
+      # A phone takes only so many messages a day, so after 30 repeats only every fifth rings,
+      # and a loose wire rings with its repeats, not with each of its episodes.
       alarm_notices: >-
         {% macro version(a) -%}
-          {{ a.id }} {{ a.episode }} {{ a.priority }} {{ a.repeat if a.repeat < 30 else a.repeat // 5 * 5 }}
+          {{ a.id }} {{ 0 if a.kind in ['sensor_lost', 'ecg_lost', 'storage_failing'] else a.episode }}
+          {{ a.priority }} {{ a.repeat if a.repeat < 30 else a.repeat // 5 * 5 }}
         {%- endmacro %}
         {% set found = namespace(told=[], waiting=[], notices=[]) %}
         {% if trigger.id == 'started' %}
@@ -106,7 +108,8 @@ actions:
         {% endif %}
         {% for a in found.waiting if version(a) not in found.told %}
           {% set found.notices = found.notices + [{
-            'what': 'drill, not a real alarm' if a.cause == 'drill' else a.kind | replace('_', ' ') | replace('ecg', 'ECG'),
+            'what': 'drill, not a real alarm' if a.cause == 'drill'
+              else a.kind | replace('left_cot', 'cot seems empty') | replace('_', ' ') | replace('ecg', 'ECG'),
             'message': a.message,
             'tag': a.id,
             'ring': a.priority == 'high' or ring_for_medium,

@@ -136,7 +136,8 @@ func TestBlueprintKinds(t *testing.T) {
 		{stateWith(alarm("a1")), ringsPause}, // a real one takes the drill's place
 		{stateWith(changed(alarm("e"), func(a *sleep.Alert) { a.Kind, a.Priority = sleep.ECGLost, sleep.Medium })),
 			"shows Zoë: ECG lost [{CRADLED_ACK_e Acknowledge}]"},
-		{stateWith(changed(alarm("l"), func(a *sleep.Alert) { a.Kind = sleep.LeftCot })), "rings Zoë: left cot [{CRADLED_ACK_l The infant is out}]"},
+		{stateWith(changed(alarm("e"), func(a *sleep.Alert) { a.Kind, a.Priority, a.Episode = sleep.ECGLost, sleep.Medium, 2 })), ""}, // a loose wire
+		{stateWith(changed(alarm("l"), func(a *sleep.Alert) { a.Kind = sleep.LeftCot })), "rings Zoë: cot seems empty [{CRADLED_ACK_l The infant is out}]"},
 	})
 }
 
