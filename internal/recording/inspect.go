@@ -24,8 +24,9 @@ type flaw struct {
 
 func present(values []float64) []float64 { return slices.DeleteFunc(slices.Clone(values), math.IsNaN) }
 
-// median returns NaN for no values.
-func median(values []float64) float64 {
+// medianHigh returns the middle value, the higher one of two, or NaN for none. Unlike
+// series.Median it never averages, so a step that it returns is one that the file has.
+func medianHigh(values []float64) float64 {
 	if len(values) == 0 {
 		return math.NaN()
 	}
@@ -63,7 +64,7 @@ func usualStep(values []float64) float64 {
 		}
 		means = append(means, sum/float64(len(stretch)))
 	}
-	if step := median(means); step > 0 || len(values) < 2 {
+	if step := medianHigh(means); step > 0 || len(values) < 2 {
 		return step
 	}
 	return (values[len(values)-1] - values[0]) / float64(len(steps)) // the stamps are coarser than a stretch
@@ -88,7 +89,7 @@ func labelFlaw(signal sleep.Signal, label string) flaw {
 
 // likeSaturation reports whether a trend's readings keep to the range of SpO2.
 func likeSaturation(values []float64) bool {
-	return median(present(values)) >= 92 && share(values, func(x float64) bool { return x > 100 && x != 127 && x != 255 }) == 0
+	return medianHigh(present(values)) >= 92 && share(values, func(x float64) bool { return x > 100 && x != 127 && x != 255 }) == 0
 }
 
 // waveFlaw judges the first values of a waveform. The pipeline finds nothing in a wrong
@@ -125,8 +126,8 @@ func trendFlaw(values []float64, rate float64) string {
 	// Devices write "none" as 0, -1 or one high number.
 	given := slices.DeleteFunc(values, func(x float64) bool { return x == 0 || x == -1 })
 	odd := slices.DeleteFunc(slices.Clone(given), func(x float64) bool { return x >= slowestHeart && x <= fastestHeart })
-	if most := 5*len(odd) > 4*len(given); len(odd) >= 8 && most && (distinct(odd) > 2 || median(odd) < slowestHeart) || 5*len(odd) > len(given) && distinct(odd) > 16 {
-		return fmt.Sprintf("has values around %.4g: they are not beats a minute", median(odd))
+	if most := 5*len(odd) > 4*len(given); len(odd) >= 8 && most && (distinct(odd) > 2 || medianHigh(odd) < slowestHeart) || 5*len(odd) > len(given) && distinct(odd) > 16 {
+		return fmt.Sprintf("has values around %.4g: they are not beats a minute", medianHigh(odd))
 	}
 	return ""
 }
@@ -138,7 +139,7 @@ func swings(values []float64, rate float64) bool {
 	}
 	var seconds, wide int
 	for second := range slices.Chunk(values, int(rate)) {
-		span, level := slices.Max(second)-slices.Min(second), math.Abs(median(second))
+		span, level := slices.Max(second)-slices.Min(second), math.Abs(medianHigh(second))
 		turns := math.Abs(second[len(second)-1]-second[0]) < span/2
 		if seconds++; distinct(second) >= min(7, int(rate)-1) && (span > 0.2*level || turns && span > 0.1*level) {
 			wide++
@@ -155,7 +156,7 @@ func heaves(values []float64, stretch int) bool {
 		slices.Sort(part)
 		spreads = append(spreads, (part[len(part)*3/4]-part[len(part)/4])/part[len(part)/2])
 	}
-	return len(spreads) >= 8 && median(spreads) > 1.0/3
+	return len(spreads) >= 8 && medianHigh(spreads) > 1.0/3
 }
 
 // intervalUnit returns how many of their unit make a second if values could be
@@ -187,9 +188,9 @@ func beatsFlaw(label string, times *timeColumn) string {
 		return "marks rows with a flag: list the times of the marked rows instead"
 	case holdsIntervals(label, values):
 		if intervalUnit(values) == 0 && len(values) > 0 {
-			return fmt.Sprintf("has values around %.4g: they are no intervals between beats, in s or ms", median(values))
+			return fmt.Sprintf("has values around %.4g: they are no intervals between beats, in s or ms", medianHigh(values))
 		}
-	case len(values) >= 16 && !times.stated && share(values, isWhole) == 1 && median(stepsOf(values)) <= maxBeatStep:
+	case len(values) >= 16 && !times.stated && share(values, isWhole) == 1 && medianHigh(stepsOf(values)) <= maxBeatStep:
 		return "has only whole numbers: it counts beats or samples, and does not time them in seconds; for sample numbers, give --rate"
 	case len(values) >= 16 && share(stepsOf(values), func(step float64) bool { return step >= 0 && step < 0.1*times.perSecond }) > 0.2:
 		return "has times too close together for beats: they may be arrival times in bursts, or those of samples"

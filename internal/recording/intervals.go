@@ -30,7 +30,7 @@ func newIntervalClock(intervals, stamps []float64, times *timeColumn) (*interval
 	if times == nil || len(stamps) < 8 {
 		return c, nil
 	}
-	usual := median(intervals) / c.perSecond
+	usual := medianHigh(intervals) / c.perSecond
 	if !times.stated && usualStep(stamps) > 100*usual {
 		times.perSecond, times.stated = 1e3, true
 	}
@@ -83,7 +83,7 @@ func (r *Reader) prepareIntervals(t *text) {
 	if column := intervalColumn(t); column >= 0 {
 		t.AllowLists(column)
 	}
-	if r.options.Channels == (Channels{Beats: "1"}) && slices.Equal(t.Labels, []string{"", ""}) && median(t.Values(0)) == 0 {
+	if r.options.Channels == (Channels{Beats: "1"}) && slices.Equal(t.Labels, []string{"", ""}) && medianHigh(t.Values(0)) == 0 {
 		t.JoinAtCommas() // 0,511 is no beat at 0 s
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"cradled/internal/base/fileutil"
 	"cradled/internal/recording/table"
 	"cradled/sleep"
 )
@@ -121,7 +122,7 @@ func locate(dir, name, what string) (string, error) {
 		if !filepath.IsAbs(path) {
 			path = filepath.Join(dir, path)
 		}
-		if exists(path) || exists(path+".hea") {
+		if fileutil.Exists(path) || fileutil.Exists(path+".hea") {
 			return path, nil
 		}
 	}

@@ -108,7 +108,7 @@ func (h Hypnogram) fillDurations() (open bool) {
 	}
 	epoch, ofEpochs := float64(sleep.EpochSeconds), false
 	if len(steps) > 0 {
-		usual := slices.Sorted(slices.Values(steps))[len(steps)/2]
+		usual := medianHigh(steps)
 		irregular := slices.DeleteFunc(slices.Clone(steps), func(step float64) bool { return math.Abs(step-usual) < 0.01*usual })
 		if ofEpochs = usual <= 2*sleep.EpochSeconds && 5*len(irregular) <= len(steps); ofEpochs {
 			epoch = usual

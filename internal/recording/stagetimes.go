@@ -26,7 +26,7 @@ func (t *stageTable) settleTimes() {
 		}
 	}
 	cell, heading := []byte(t.Rows[0].Cell(t.start)), t.headings.Cell(t.start)
-	switch step := median(stepsOf(values)); {
+	switch step := medianHigh(stepsOf(values)); {
 	case t.numbered || len(values) < 2:
 	case table.FormOf(cell) == table.TwoParts:
 		minutes, known := minutesFirst(heading, hours)

@@ -102,7 +102,7 @@ func (r *Reader) readTimeColumn(t *table.Reader, index int) (*timeColumn, error)
 func (r *Reader) readBeatTimes(t *table.Reader, index int) (*timeColumn, error) {
 	c, err := r.readTimeColumn(t, index)
 	rate := cmp.Or(r.options.Rate, statedRate(t))
-	if step := median(stepsOf(c.head)); !c.stated && share(c.head, isWhole) == 1 && step >= 10 && step >= shortestInterval*rate && step <= longestInterval*rate {
+	if step := medianHigh(stepsOf(c.head)); !c.stated && share(c.head, isWhole) == 1 && step >= 10 && step >= shortestInterval*rate && step <= longestInterval*rate {
 		c.timeScale, c.inSamples = timeScale{perSecond: rate, stated: true}, true
 	}
 	return c, err

@@ -90,10 +90,10 @@ func arePacked(times []float64) bool {
 	noClock := func(x float64) bool {
 		return x < 0 || math.Mod(x, 100) >= 60 || math.Mod(x, 1e4) >= 6000 || math.Mod(x, 1e6) >= 24e4
 	}
-	if len(times) < 16 || slices.ContainsFunc(times, noClock) || median(steps) > 30 || times[0] >= 1e6 && (times[0] < 1970e10 || times[0] > 2100e10) {
+	if len(times) < 16 || slices.ContainsFunc(times, noClock) || medianHigh(steps) > 30 || times[0] >= 1e6 && (times[0] < 1970e10 || times[0] > 2100e10) {
 		return false
 	}
-	usual := median(steps)
+	usual := medianHigh(steps)
 	return slices.ContainsFunc(steps, func(step float64) bool { return math.Abs(math.Mod(step, 100)-40-usual) < 1 })
 }
 

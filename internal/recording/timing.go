@@ -120,7 +120,7 @@ func rowsInAMinute(stamps []float64) float64 {
 	if len(runs) < 3 {
 		return slices.Max(runs)
 	}
-	return median(runs[1 : len(runs)-1])
+	return medianHigh(runs[1 : len(runs)-1])
 }
 
 func differ(rate, other float64) bool { return math.Abs(rate/other-1) > maxSteer }

@@ -2,8 +2,6 @@ package recording
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -24,10 +22,7 @@ func TestWeightChannel(t *testing.T) {
 		"cannot_share_the_ecg": {"", Channels{ECG: "2", Weight: "2"}, "--ecg and --weight name the same channel", ""},
 	} {
 		t.Run(name, func(t *testing.T) {
-			path := filepath.Join(t.TempDir(), "a.csv")
-			if err := os.WriteFile(path, []byte(c.head+strings.Repeat("1,2,3\n", 100)), 0o600); err != nil {
-				t.Fatal(err)
-			}
+			path := save(t, "a.csv", c.head+strings.Repeat("1,2,3\n", 100))
 			var warned string
 			r, err := Open(path, Options{Channels: c.channels, Rate: 50, Warn: func(message string) { warned += message }})
 			if err != nil {

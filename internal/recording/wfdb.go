@@ -1,10 +1,10 @@
 package recording
 
 import (
-	"os"
 	"path/filepath"
 	"strings"
 
+	"cradled/internal/base/fileutil"
 	"cradled/internal/recording/wfdb"
 	"cradled/sleep"
 )
@@ -19,18 +19,13 @@ func wfdbHeader(path string) (header string, ok bool) {
 	if !isSignalFile {
 		record, isSignalFile = strings.CutSuffix(path, ".mat") // PhysioNet's challenges ship these
 	}
-	return record + ".hea", (isSignalFile || !exists(path)) && exists(record+".hea")
-}
-
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
+	return record + ".hea", (isSignalFile || !fileutil.Exists(path)) && fileutil.Exists(record+".hea")
 }
 
 // beside returns the path of a file that a header names, which may have been gzipped since.
 func beside(header, name string) string {
 	path := filepath.Join(filepath.Dir(header), name)
-	if !exists(path) && exists(path+".gz") {
+	if !fileutil.Exists(path) && fileutil.Exists(path+".gz") {
 		return path + ".gz"
 	}
 	return path

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"cradled/internal/base/fileutil"
 	"cradled/internal/recording"
 	"cradled/sleep"
 )
@@ -90,18 +91,13 @@ func distinct(found []Recording) []Recording {
 	seen := map[string]bool{}
 	return slices.DeleteFunc(found, func(r Recording) bool {
 		key, _ := filepath.Abs(r.Path) // it fails only where nothing relative can be opened
-		if record, ok := strings.CutSuffix(key, ".dat"); ok && exists(record+".hea") {
+		if record, ok := strings.CutSuffix(key, ".dat"); ok && fileutil.Exists(record+".hea") {
 			key = record + ".hea"
 		}
 		again := seen[key]
 		seen[key] = true
 		return again
 	})
-}
-
-func exists(path string) bool {
-	_, err := os.Stat(path)
-	return err == nil
 }
 
 // pair joins the breathing to the ECG wherever a folder has one of each by the same name.

@@ -1,7 +1,7 @@
 // Package table reads delimited text as people and spreadsheets save it. It finds
 // the delimiter, the decimal mark and the headings, and passes over titles,
-// remarks and empty rows, of which it keeps the rate and the labels that they state. Reader streams long tables of numbers; ReadSheet takes
-// in short tables of words.
+// remarks and empty rows, of which it keeps the rate and the labels that they state.
+// Reader streams long tables of numbers; ReadSheet takes in short tables of words.
 package table
 
 import (
