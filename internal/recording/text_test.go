@@ -101,6 +101,8 @@ func TestShortTables(t *testing.T) {
 		{"a;ecg\n1;990\n2;1.020\n", "ecg", []float64{990, 1020}, ""},
 		{"a;ecg\n0,5;1.234,5\n1;−2\n", "ecg", []float64{1234.5, -2}, ""},
 		{"NaN\n1\n!\n2\n#N/A\n3\n", "1", []float64{nan, 1, nan, 2, nan, 3}, ""},
+		{"a,ecg\n1,4\n,\n,\n2,5\n,\n3,6\n\n\n4,7\n,\n,\n", "ecg", []float64{4, nan, nan, 5, 6, 7}, ""},
+		{"ecg\n\"\"\n\"\"\n4\n\"\"\n\"\"\n5\n", "ecg", []float64{nan, nan, 4, nan, nan, 5}, ""},
 		{"a,ecg\n1,oops\n2,5\n3,6\n4,7,7\n5,8\n", "ecg", []float64{nan, 5, 6, nan, 8}, `line 2: "oops" is not a number; it and 1 more`},
 		{"5x2,498\n513,499\n514,500\n", "1", []float64{513, 514}, `line 1: "5x2,498" is taken for a heading`},
 		{"98\n513,499\n514,500\n", "1", []float64{513, 514}, `line 1: "98" is taken for a heading`},

@@ -117,6 +117,12 @@ func unquote(cell []byte) []byte {
 	return cell
 }
 
+// isEmptyRow reports whether a line has cells, unlike an empty line, and nothing in them.
+func isEmptyRow(line []byte, delimiter byte) bool {
+	line = bytes.Trim(line, " ")
+	return len(line) > 0 && !slices.ContainsFunc(line, func(c byte) bool { return c != delimiter && c != '"' && c != ' ' })
+}
+
 // filledCells returns the number of cells up to the last that is not empty.
 func filledCells(cells [][]byte) int {
 	n := len(cells)

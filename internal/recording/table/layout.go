@@ -63,7 +63,11 @@ func (r *Reader) findLayout() error {
 	if skipsRowNumbers(rows, first) {
 		text[first-1] = `""` + string(r.delimiter) + text[first-1]
 	}
-	r.pos, r.number, r.filled = starts[first], int64(first), filledCells(rows[first])
+	start := first
+	for start > 0 && isEmptyRow([]byte(text[start-1]), r.delimiter) {
+		start--
+	}
+	r.pos, r.number, r.filled = starts[start], int64(start), filledCells(rows[first])
 	if r.Labels = stated.labels(text[:first], r.delimiter, numeric); r.Labels == nil {
 		if err := r.checkHeadings(rows[:first], numeric); err != nil {
 			return err

@@ -45,6 +45,9 @@ type Reader struct {
 	cells     [][]byte
 	list      list
 
+	emptyRows int // since the last row of data
+	missing   int // rows that Read is to give as NaN before it reads on
+
 	firstFlaw          string
 	flaws, flawsInARow int64
 	idle               int // bytes since the last row with a value
@@ -63,6 +66,7 @@ func (r *Reader) Relabel(labels []string) {
 
 // Select chooses the distinct 0-based columns that Read returns. The first holds
 // times (see Notation.Time) if timed is set; a row without its time is passed over.
+// Without times every row counts, so two or more of empty cells before a row of data are missing values.
 func (r *Reader) Select(timed bool, columns ...int) {
 	r.slots = slices.Repeat([]int{-1}, len(r.Labels))
 	for slot, column := range columns {
@@ -134,13 +138,13 @@ func (r *Reader) Read(row []float64) error {
 	if r.list.next(row) {
 		return nil
 	}
-	for {
+	for r.missing == 0 {
 		if r.pos == r.end {
 			if err := r.fill(); err != nil {
 				return err
 			}
 		}
-		if !r.Notation.Packed && !r.listIsSelected() && r.readPlain(row) {
+		if r.emptyRows == 0 && !r.Notation.Packed && !r.listIsSelected() && r.readPlain(row) {
 			r.flawsInARow, r.idle = 0, 0
 			return nil
 		}
@@ -148,10 +152,20 @@ func (r *Reader) Read(row []float64) error {
 			return err
 		}
 	}
+	r.missing--
+	setMissing(row)
+	return nil
+}
+
+func setMissing(row []float64) {
+	for i := range row {
+		row[i] = math.NaN()
+	}
 }
 
 // readAny reads a line in any form, and reports whether it is a row of data.
 func (r *Reader) readAny(row []float64) (ok bool, err error) {
+	start := r.pos
 	line, err := r.next()
 	if err != nil {
 		return false, err
@@ -161,8 +175,16 @@ func (r *Reader) readAny(row []float64) (ok bool, err error) {
 	}
 	r.cells = split(r.cells[:0], line, r.delimiter)
 	if filledCells(r.cells) == 0 || isComment(r.cells[0]) {
+		if r.timeSlot < 0 && isEmptyRow(line, r.delimiter) {
+			r.emptyRows++
+		}
 		return false, nil
 	}
+	if r.emptyRows > 1 { // one alone only parts the rows
+		r.missing, r.emptyRows, r.pos, r.number = r.emptyRows, 0, start, r.number-1
+		return false, nil
+	}
+	r.emptyRows = 0
 	if len(r.cells) == 1 && len(r.slots) > 1 && isRemark(r.cells[0]) && r.flawsInARow < maxFlawsInARow {
 		r.flawsInARow++
 		return false, nil
@@ -209,9 +231,7 @@ func isRemark(line []byte) bool {
 
 // parseCells fills row from r.cells, and says what is wrong with them, if anything.
 func (r *Reader) parseCells(row []float64) (flaw string, err error) {
-	for i := range row {
-		row[i] = math.NaN()
-	}
+	setMissing(row)
 	if filledCells(r.cells) > len(r.slots) {
 		return fmt.Sprintf("there are %d cells, not %d", len(r.cells), len(r.slots)), nil
 	}
