@@ -138,7 +138,7 @@ func (s *listSource) next() (start float64, blocks []sleep.Block, err error) {
 		if s.signal != sleep.Beats {
 			s.trend.add(s.at, s.row[len(s.row)-1])
 		} else if s.beats = append(s.beats, s.at); len(s.beats) > maxBlockBeats {
-			return 0, nil, fmt.Errorf("line %d: the beats are above the limit of %d in %d s", s.table.Line(), maxBlockBeats, blockSeconds)
+			return 0, nil, s.table.Blame(fmt.Errorf("the beats are above the limit of %d in %d s", maxBlockBeats, blockSeconds))
 		}
 	}
 	if s.blocks[0] = s.trend.block(); s.signal == sleep.Beats {
@@ -155,17 +155,17 @@ func (s *listSource) read() error {
 		}
 		at, err := s.time()
 		if err != nil {
-			return fmt.Errorf("line %d: %w", s.table.Line(), err)
+			return s.table.Blame(err)
 		}
 		if at < s.at {
-			return fmt.Errorf("line %d: the time goes back by %.6g s: the column must hold times in rising order", s.table.Line(), s.at-at)
+			return s.table.Blame(fmt.Errorf("the time goes back by %.6g s: the column must hold times in rising order", s.at-at))
 		}
 		if at == s.at || !(at >= 0) {
 			continue
 		}
 		if step := at - max(s.at, 0); step > maxTrendStep {
 			if err := s.gaps.spend(step); err != nil {
-				return fmt.Errorf("line %d: %w", s.table.Line(), err)
+				return s.table.Blame(err)
 			}
 		}
 		s.at = at

@@ -108,6 +108,7 @@ func TestShortTables(t *testing.T) {
 		{"98\n513,499\n514,500\n", "1", []float64{513, 514}, `line 1: "98" is taken for a heading`},
 		{"5x2\n513\n514\n", "1", []float64{513, 514}, `line 1: "5x2" is taken for a heading`},
 		{"V1\n513\n514\n", "1", []float64{513, 514}, ""},
+		{"ecg,time_s\n4,50.00\n5,50.01\n6,50.02\n7,50.03\n8,5", "ecg", []float64{4, 5, 6, 7}, "truncated"},
 		{"a,ecg\n1,4\n2,5\n3,", "ecg", []float64{4, 5}, "truncated"},
 		{"a,ecg\n1,4\n2,5\n\x00\x00\x00", "ecg", []float64{4, 5}, ""},
 		{"time,ecg\n0,4\n1,5\n2,6\n", "ecg", []float64{4, 5, 6}, ""},
@@ -227,6 +228,7 @@ func TestBeatsAndTrends(t *testing.T) {
 		times, values []float64
 	}{
 		{"beats\n0.5\n1\n1\n\n400\n", sleep.Beats, []float64{0.5, 1, 400}, nil},
+		{"beats\n10.5\n11.1\n1", sleep.Beats, []float64{10.5, 11.1}, nil},
 		{"beats_ms\n500\n900\n", sleep.Beats, []float64{0.5, 0.9}, nil},
 		{"Beats\n1700000000.25\n1700000000.75\n", sleep.Beats, []float64{0.25, 0.75}, nil},
 		{"time_s,heart_rate\n16,120\n32,0\n48,\n64,130\n", sleep.HeartRate, []float64{16, 32, 48, 64}, []float64{120, math.NaN(), math.NaN(), 130}},

@@ -1,7 +1,6 @@
 package recording
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -80,7 +79,7 @@ func (s *textSource) fill(size int) (int, error) {
 			}
 			if s.clock != nil {
 				if s.missing, err = s.clock.missing(s.row[0], s.now+float64(n)*step); err != nil {
-					return n, fmt.Errorf("line %d: %w", s.table.Line(), err)
+					return n, s.table.Blame(err)
 				}
 			}
 		}

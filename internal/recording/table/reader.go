@@ -118,8 +118,14 @@ func (r *Reader) Cells(column int) (cells [][]byte) {
 	return cells
 }
 
-// Line returns the number of the line that Read last returned.
-func (r *Reader) Line() int64 { return r.number }
+// Blame says that err is about the line last read. If the file stops within
+// that line, the error is that, and wraps io.ErrUnexpectedEOF.
+func (r *Reader) Blame(err error) error {
+	if r.unended && r.pos == r.end {
+		return fmt.Errorf("%w within line %d", io.ErrUnexpectedEOF, r.number)
+	}
+	return fmt.Errorf("line %d: %w", r.number, err)
+}
 
 // Flaws describes the rows that could not be read so far. It is empty if there are none.
 func (r *Reader) Flaws() string {
@@ -198,7 +204,7 @@ func (r *Reader) readAny(row []float64) (ok bool, err error) {
 		return false, fmt.Errorf("line %d: %w", r.number, err)
 	}
 	if r.unended && r.pos == r.end && (flaw != "" || filledCells(r.cells) < r.filled) {
-		return false, fmt.Errorf("%w within line %d", io.ErrUnexpectedEOF, r.number)
+		return false, r.Blame(io.ErrUnexpectedEOF)
 	}
 	if flaw == "" {
 		r.flawsInARow = 0

@@ -32,8 +32,8 @@ func TestNumbersMatchStrconv(t *testing.T) {
 		row := make([]float64, 1)
 		for i, cell := range cells {
 			want, _ := strconv.ParseFloat(cell, 64)
-			if err := r.Read(row); err != nil || row[0] != want || r.Line() != int64(i+2) {
-				t.Fatalf("line %d: %q is read as %v, %v", r.Line(), cell, row[0], err)
+			if err := r.Read(row); err != nil || row[0] != want || r.number != int64(i+2) {
+				t.Fatalf("line %d: %q is read as %v, %v", r.number, cell, row[0], err)
 			}
 		}
 		if err := r.Read(row); !errors.Is(err, io.EOF) {
@@ -56,8 +56,8 @@ func TestReadAllocs(t *testing.T) {
 				err = r.Read(row)
 			}
 		})
-		if allocations > 10 || err != nil || r.Line() != 2*perRun || math.IsNaN(row[0]) {
-			t.Errorf("%q: %v allocations by line %d, %v", line, allocations, r.Line(), err)
+		if allocations > 10 || err != nil || r.number != 2*perRun || math.IsNaN(row[0]) {
+			t.Errorf("%q: %v allocations by line %d, %v", line, allocations, r.number, err)
 		}
 	}
 }
@@ -119,7 +119,7 @@ func FuzzReader(f *testing.F) {
 				return
 			}
 			if plain && ok && fast[0] != general[0] {
-				t.Fatalf("line %d is read as %v and as %v", r.Line(), fast, general)
+				t.Fatalf("line %d is read as %v and as %v", r.number, fast, general)
 			}
 		}
 	})
