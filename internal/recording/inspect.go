@@ -123,11 +123,12 @@ func trendFlaw(values []float64, rate float64) string {
 	if swings(values, rate) {
 		return "swings within each second: it is a waveform, not beats a minute"
 	}
-	// Devices write "none" as 0, -1 or one high number.
+	// Devices write "none" as 0, -1 or one number that is high or negative. In EDF, 0 may come out a little above.
 	given := slices.DeleteFunc(values, func(x float64) bool { return x == 0 || x == -1 })
 	odd := slices.DeleteFunc(slices.Clone(given), func(x float64) bool { return x >= slowestHeart && x <= fastestHeart })
-	if most := 5*len(odd) > 4*len(given); len(odd) >= 8 && most && (distinct(odd) > 2 || medianHigh(odd) < slowestHeart) || 5*len(odd) > len(given) && distinct(odd) > 16 {
-		return fmt.Sprintf("has values around %.4g: they are not beats a minute", medianHigh(odd))
+	most, level := 5*len(odd) > 4*len(given), medianHigh(odd)
+	if len(odd) >= 8 && most && (distinct(odd) > 2 || level >= 1 && level < slowestHeart) || 5*len(odd) > len(given) && distinct(odd) > 16 {
+		return fmt.Sprintf("has values around %.4g: they are not beats a minute", level)
 	}
 	return ""
 }

@@ -29,9 +29,9 @@ func (t *trend) add(time, value float64) {
 	if time < t.due {
 		return
 	}
-	switch {
-	case t.isCode(value):
-		t.warnf("the heart rate jumps to %g; taking that for a device's code for no reading", value)
+	switch rounded := math.Round(value*10) / 10; { // EDF's scaling leaves no number exact
+	case t.isCode(rounded):
+		t.warnf("the heart rate jumps to %g; taking that for a device's code for no reading", rounded)
 		value = math.NaN()
 	case value <= 0:
 		value = math.NaN()

@@ -11,6 +11,7 @@ func TestTrendDropsCodesForNoReading(t *testing.T) {
 	for name, c := range map[string]struct{ given, want []float64 }{
 		"255 at the start":          {[]float64{255, 255, 130}, []float64{none, none, 130}},
 		"255 after crying":          {[]float64{210, 140, 255, 141}, []float64{210, 140, none, 141}},
+		"255 as EDF holds it":       {[]float64{140, 254.993, 141}, []float64{140, none, 141}},
 		"511, then 255":             {[]float64{140, 511, 255}, []float64{140, none, none}},
 		"127 in an adult":           {[]float64{62, 127, 127, 63}, []float64{62, none, none, 63}},
 		"zero":                      {[]float64{140, 0, 140}, []float64{140, none, 140}},
@@ -31,6 +32,14 @@ func TestTrendDropsCodesForNoReading(t *testing.T) {
 		}
 		if wantWarning := slices.Contains(c.want, none) && name != "zero"; !slices.Equal(got, c.want) || warned != wantWarning {
 			t.Errorf("%s: got %v, want %v; warned: %t", name, got, c.want, warned)
+		}
+	}
+}
+
+func TestTrendMayBeginWithoutReadings(t *testing.T) {
+	for _, none := range []float64{0, 0.0046, -999, 511} {
+		if flaw := trendFlaw(slices.Repeat([]float64{none}, checkedSeconds), 1); flaw != "" {
+			t.Errorf("a trend that begins with %g %s", none, flaw)
 		}
 	}
 }
