@@ -65,6 +65,9 @@ func (r *Reader) addList(t *text, c choice, times *timeColumn, rate float64) err
 		if times.stepsAbove(maxTrendStep) {
 			return errors.New("the rows lie too far apart for their times to be in seconds: give --time-unit, or put the unit in the heading, as in time_ms")
 		}
+		if differ(rate, r.options.Rate) {
+			r.useOwnRate()
+		}
 		how = fmt.Sprintf("with a row every %.3g s", usualStep(times.head)/times.perSecond)
 	case rate == 0:
 		return noTimeColumn(t.Reader, "give the number of rows a second with --rate")

@@ -241,6 +241,15 @@ func TestBeatsAndTrends(t *testing.T) {
 	}
 }
 
+func TestTimedTrendSaysThatItIgnoresTheRate(t *testing.T) {
+	for rate, want := range map[float64]int{0: 0, 1: 0, 0.5: 1} {
+		got := mustRead(t, save(t, "a.csv", "time,hr\n0,120\n1,122\n2,121\n"), Options{Rate: rate})
+		if len(got.warnings) != want || got.seconds[sleep.HeartRate] != 2 {
+			t.Errorf("--rate %g: %v, %q", rate, got.seconds, got.warnings)
+		}
+	}
+}
+
 func TestSignalAlignment(t *testing.T) {
 	file := rows("mattress,beats\n", 30_000, func(i int) string {
 		if i < 1200 {
