@@ -41,6 +41,8 @@ func TestHypnogramForms(t *testing.T) {
 		"0 W\n30 N2\n120 R\n",
 		"\ufeffScored by A; night 1\r\n\r\nSTAGE;Start (s)\r\nw;0,0\r\nn2;30,0\r\n;\r\nr;120,0\r\n",
 		"Epoch\tStage\n1\tW\n2\tN1\n3\tN2\n4\tN2\n5\tR\n",
+		"epoch,stage\n0,W\n30,N2\n120,R\n",
+		"Start epoch,stage\n1,W\n2,N1\n3,N2\n4,N2\n5,R\n",
 		"1,W\n2,N1\n3,N2\n4,N2\n5,R\n",
 		"onset,duration,description\n120,30,R\n0,30,W\n30,90,N2\n",
 		"start,end,stage\nmin,min,-\n0,0.5,W\n0.5,2,N2\n2,2.5,R\n",
@@ -55,6 +57,19 @@ func TestHypnogramForms(t *testing.T) {
 			got = append(got, h.At(float64(30*i+15)))
 		}
 		if err != nil || !slices.Equal(got, want) {
+			t.Errorf("%q: got %v, %v", file, h, err)
+		}
+	}
+}
+
+func TestHypnogramOfChangesByEpoch(t *testing.T) {
+	want := Hypnogram{{0, 420, sleep.Wake}, {420, 1170, sleep.Light}, {1170, 1230, sleep.Active}}
+	for _, file := range []string{
+		"epoch,stage\n1,W\n15,N2\n40,R\n42,?\n",
+		"epoch,duration,stage\n1,14,W\n15,25,N2\n40,2,R\n",
+		"Start epoch,duration,stage\n1,420,W\n15,750,N2\n40,60,R\n",
+	} {
+		if h, err := ReadHypnogram(save(t, "a.csv", file), time.Time{}); err != nil || len(h) < 3 || !slices.Equal(h[:3], want) {
 			t.Errorf("%q: got %v, %v", file, h, err)
 		}
 	}

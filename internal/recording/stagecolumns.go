@@ -23,7 +23,7 @@ var (
 	startHeading    = lazy.Regexp(`^(start|onset|begin|minute$|from$|clock|(event|epoch) ?(start|onset|time))`)
 	durationHeading = lazy.Regexp(`^((event|epoch) ?)?(duration|length|dur\b|dauer)`)
 	endHeading      = lazy.Regexp(`^(end|stop|to$|(event|epoch) ?(end|stop))`)
-	epochHeading    = lazy.Regexp(`^epoche?( ?(number|no|nr|num|index))?$`)
+	epochHeading    = lazy.Regexp(`^((start|onset|begin) ?)?epoche?( ?(number|no|nr|num|index))?$`)
 
 	// epochStatement matches a line such as "Epoch length: 20 s", or SOMNOmedics' "Rate: 30 s".
 	epochStatement = lazy.Regexp(`(?i)^(?:epoch[ _]?(?:length|duration|size)|rate)(?: *[(\[]s(?:ec)?[)\]])?[ :=]+(\d+) *(?:s|sec|seconds)? *$`)
@@ -38,6 +38,8 @@ type stageTable struct {
 	headings                    table.Row
 	stage, start, duration, end int
 	numbered                    bool    // start holds the numbers of epochs, and so does end
+	changes                     bool    // of those, only the ones at which the stage changes
+	inEpochs                    bool    // the durations count epochs, whatever their heading
 	epoch                       float64 // seconds, for rows without times
 	somnomedics                 bool    // whose "A" is an artefact
 	days                        bool    // the times are a spreadsheet's

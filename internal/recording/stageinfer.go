@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"cradled/internal/recording/table"
 )
 
 // maxStageColumns is how many of a hypnogram's columns are looked at.
@@ -13,6 +15,9 @@ const maxStageColumns = 100
 func (t *stageTable) inferTimes(headed bool) {
 	if t.start < 0 {
 		t.inferStart(headed)
+	}
+	if t.end < 0 && epochHeading().MatchString(plainLabel(t.headings.Cell(t.start))) {
+		t.inferEpochNumbers()
 	}
 	switch {
 	case t.numbered:
@@ -48,6 +53,18 @@ func (t *stageTable) inferStart(headed bool) {
 			return
 		}
 	}
+}
+
+// inferEpochNumbers tells the numbers of epochs from their times, which may have
+// the same heading: those are Unix or clock times, or step by multiples of 5 s.
+func (t *stageTable) inferEpochNumbers() {
+	numbers := present(t.times(t.start))
+	steps := stepsOf(numbers)
+	t.numbered = t.numbered || table.IsNumber([]byte(t.Rows[0].Cell(t.start))) &&
+		!slices.ContainsFunc(numbers, func(x float64) bool { return !isWhole(x) || x >= firstUnixSecond }) &&
+		slices.ContainsFunc(steps, func(step float64) bool { return math.Mod(step, 5) != 0 })
+	t.changes = t.numbered && share(steps, func(step float64) bool { return step > 1 }) > 0.5
+	t.inEpochs = t.changes && t.leadsOn(t.duration, func(start, duration float64) float64 { return start + duration })
 }
 
 // times returns the first values of a column, and NaN where it has none.

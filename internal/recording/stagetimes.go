@@ -69,13 +69,16 @@ func (t *stageTable) place(span *Span, row table.Row, origin time.Time) (err err
 			return err
 		}
 	}
+	if t.numbered {
+		span.Start *= t.epoch
+	}
 	span.End = span.Start
 	switch {
-	case t.numbered:
-		if t.end >= 0 {
-			span.End, err = t.seconds(row, t.end, origin)
-		}
-		span.Start, span.End = span.Start*t.epoch, (span.End+1)*t.epoch
+	case t.numbered && t.end >= 0:
+		span.End, err = t.seconds(row, t.end, origin)
+		span.End = (span.End + 1) * t.epoch
+	case t.numbered && !t.changes:
+		span.End += t.epoch
 	case isValue(row.Cell(t.end)):
 		span.End, err = t.seconds(row, t.end, origin)
 	case row.Cell(t.duration) != "":
@@ -98,7 +101,7 @@ func (t *stageTable) length(cell string) (float64, error) {
 		return 0, fmt.Errorf("%.40q is no duration", cell)
 	case math.IsNaN(duration):
 		return 0, nil
-	case strings.Contains(plainLabel(t.headings.Cell(t.duration)), "epochs"):
+	case t.inEpochs || strings.Contains(plainLabel(t.headings.Cell(t.duration)), "epochs"):
 		return duration * t.epoch, nil
 	default:
 		return duration / newTimeScale(t.unit+" "+t.headings.Cell(t.duration), nil, 0).perSecond, nil
