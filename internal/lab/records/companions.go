@@ -1,6 +1,7 @@
 package records
 
 import (
+	"context"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -99,11 +100,13 @@ func (n neighbours) mayBeRecording(path string) (may bool) {
 	return !named && !scores(path)
 }
 
-// scores reports whether a file is a manifest or a hypnogram.
+// scores reports whether a file is a manifest or a hypnogram. A recording's column of
+// markers reads as stages too, but with a warning, and without active sleep.
 func scores(path string) bool {
 	if _, err := recording.ReadManifest(path); err == nil {
 		return true
 	}
-	_, err := recording.ReadHypnogram(path, time.Time{})
-	return err == nil
+	sure := true
+	h, err := recording.ReadHypnogramContext(context.Background(), path, time.Time{}, func(string) { sure = false })
+	return err == nil && (sure || slices.ContainsFunc(h, func(s recording.Span) bool { return s.Stage == sleep.Active }))
 }

@@ -35,7 +35,7 @@ func TestFind(t *testing.T) {
 	const trend, beats, stages = "time_s,hr\n0,120\n1,121\n2,119\n", "beats\n0.5\n1.0\n1.4\n", "W\nR\nN2\n"
 	dir := folderOf(t, map[string]string{
 		"a.csv": trend, "a.beats.csv": beats, "a.scoring.txt": stages, "b.beats.csv": beats,
-		"broken.edf": "0 oops", "empty.csv": "", "crying_events.csv": trend,
+		"broken.edf": "0 oops", "empty.csv": "", "crying_events.csv": trend, "marked.txt": "0.000,512,0\n0.005,514,1\n0.010,511,0\n",
 		"list.csv": "subject,recording,hypnogram\na,a.csv,a.scoring.txt\n", "labels.csv": "record,true\na,1\n", "plot.png": "",
 		"._a.csv": "", ".git/x.csv": trend, "ward/c.CSV": trend,
 		"infant1_ecg.hea": "infant1_ecg 1 250\ninfant1_ecg.dat 16\n", "infant1_ecg.dat": "", "infant1_ecg.qrsc": "",
@@ -48,7 +48,7 @@ func TestFind(t *testing.T) {
 		names = append(names, r.Path+"+"+r.Breathing)
 	}
 	short := func(paths []string) string { return strings.ReplaceAll(strings.Join(paths, " "), dir+"/", "") }
-	want := "a.csv+ b.beats.csv+ broken.edf+ crying_events.csv+ empty.csv+ infant10_resp.txt+ infant1_ecg.hea+infant1_resp.hea long.hea+ ward/c.CSV+"
+	want := "a.csv+ b.beats.csv+ broken.edf+ crying_events.csv+ empty.csv+ infant10_resp.txt+ infant1_ecg.hea+infant1_resp.hea long.hea+ marked.txt+ ward/c.CSV+"
 	if err != nil || short(names) != want || short(others) != "a.beats.csv a.scoring.txt labels.csv list.csv plot.png" {
 		t.Errorf("%v: found %s\nothers %s", err, short(names), short(others))
 	}
