@@ -40,7 +40,7 @@ func (r *run) summarise(signals []sleep.Signal) {
 		r.table.Text(r.Start.Format("2006-01-02T15:04:05"))
 	}
 	r.table.Number(length.Minutes(), 1)
-	r.table.Number(orNaN(day.SleepMinutes), 1)
+	r.table.Number(series.OrNaN(day.SleepMinutes), 1)
 	for _, stage := range summaryStages {
 		r.table.Number(day.StageMinutes[stage], 1)
 	}
@@ -49,8 +49,8 @@ func (r *run) summarise(signals []sleep.Signal) {
 		wakings = float64(wakingsIn(r.epochs))
 	}
 	r.table.Number(wakings, 0)
-	r.table.Number(orNaN(day.LongestMinutes), 1)
-	r.table.Number(orNaN(day.CycleMinutes), 1)
+	r.table.Number(series.OrNaN(day.LongestMinutes), 1)
+	r.table.Number(series.OrNaN(day.CycleMinutes), 1)
 	r.table.Number(stat.Mean(r.known(func(e sleep.Epoch) *float64 { return e.Confidence }), nil), 3)
 	r.table.Number(series.Median(r.known(func(e sleep.Epoch) *float64 { return e.HeartRate })), 1)
 	r.table.Number(series.Median(r.known(func(e sleep.Epoch) *float64 { return e.BreathingRate })), 1)
@@ -80,13 +80,6 @@ func (r *run) count(is func(alarm.Event) bool) (n float64) {
 		}
 	}
 	return n
-}
-
-func orNaN(x *float64) float64 {
-	if x == nil {
-		return math.NaN()
-	}
-	return *x
 }
 
 // wakingsIn counts the wakings within the sleep periods, and those between two of them.
