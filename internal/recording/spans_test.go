@@ -35,6 +35,8 @@ func TestFlatten(t *testing.T) {
 // FuzzHypnogram holds tables and XML to the contract of a Hypnogram.
 func FuzzHypnogram(f *testing.F) {
 	f.Add("Epoch length: 20\nTime [hh:mm:ss]\tEvent\tDuration[s]\n[]\t[]\t[s]\n21.30.00\tSLEEP-S0\t30\n21.30.06\tArousal\t5\n")
+	f.Add("start_s,stage\n0,\n30,\n")
+	f.Add("epoch,duration,stage\n1,14,W\n15,25,N2\n")
 	f.Add("0,30,W\n30,60,5\n")
 	f.Add("time,stage\n00:00,W\n00:30,R\n")
 	f.Add("<a><EpochLength>30</EpochLength><SleepStages><SleepStage>5</SleepStage></SleepStages></a>")

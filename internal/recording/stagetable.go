@@ -87,7 +87,7 @@ func (t *stageTable) withoutEvents(entries []entry) (Hypnogram, error) {
 		}
 		_, covered := scored.find(e.Start + 0.5)
 		length := e.End - e.Start
-		event := t.start >= 0 && len(h) > 0 && (covered || eventWords().MatchString(plainLabel(e.text)) ||
+		event := t.start >= 0 && len(scored) > 0 && (covered || eventWords().MatchString(plainLabel(e.text)) ||
 			!onGrid(e.Start-scored[0].Start) || lengths && (length < shortestEpoch || !onGrid(length)))
 		switch {
 		case event:
