@@ -170,7 +170,7 @@ func TestWFDB(t *testing.T) {
 		{"a 1 100 9\na.dat 16 1 16 0 0 0 0 ECG\n", "\x01\x00\x02", []float64{1}, nil, true},
 	} {
 		header := saveWFDB(t, tt.header, tt.signals)
-		for _, suffix := range []string{".hea", ".dat", ""} {
+		for _, suffix := range []string{".hea", ".dat", ".dat.gz", ""} {
 			c := mustRead(t, strings.TrimSuffix(header, ".hea")+suffix, Options{})
 			if !near(c.samples[sleep.ECG], tt.ecg, 0) || !near(c.samples[sleep.Breathing], tt.belt, 0) || tt.truncated != (c.warnings != nil) {
 				t.Errorf("%q: got %v, %q", tt.header, c.samples, c.warnings)

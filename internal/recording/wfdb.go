@@ -15,7 +15,7 @@ func wfdbHeader(path string) (header string, ok bool) {
 	if strings.HasSuffix(strings.TrimSuffix(strings.ToLower(path), ".gz"), ".hea") {
 		return path, true
 	}
-	record, isSignalFile := strings.CutSuffix(path, ".dat")
+	record, isSignalFile := strings.CutSuffix(strings.TrimSuffix(path, ".gz"), ".dat")
 	if !isSignalFile {
 		record, isSignalFile = strings.CutSuffix(path, ".mat") // PhysioNet's challenges ship these
 	}

@@ -91,7 +91,7 @@ func distinct(found []Recording) []Recording {
 	seen := map[string]bool{}
 	return slices.DeleteFunc(found, func(r Recording) bool {
 		key, _ := filepath.Abs(r.Path) // it fails only where nothing relative can be opened
-		if record, ok := strings.CutSuffix(key, ".dat"); ok && fileutil.Exists(record+".hea") {
+		if record, ok := strings.CutSuffix(strings.TrimSuffix(key, ".gz"), ".dat"); ok && fileutil.Exists(record+".hea") {
 			key = record + ".hea"
 		}
 		again := seen[key]
