@@ -25,6 +25,7 @@ func TestPage(t *testing.T) {
 		"an alarm":           anAlarm,
 		"the daemon stopped": daemonStopped,
 		"a stream held up":   streamHeldUp,
+		"a hidden tab":       hiddenTab,
 		"a ward":             aWard,
 		"headlines":          headlines,
 		"a cause returns":    causeReturns,
@@ -187,6 +188,28 @@ func streamHeldUp(t *testing.T, b browser) {
 	if streams.Load() < 2 {
 		t.Error("the page did not try a fresh connection")
 	}
+}
+
+// hiddenTab withholds the timers that Chromium slows to one a minute, and refuses the first stream.
+func hiddenTab(t *testing.T, b browser) {
+	const throttle = `{ const set = setTimeout; let nested = false;
+		window.setInterval = () => 0;
+		window.setTimeout = (f, ...rest) => nested ? 0 : set((x) => { nested = true; try { f(x) } finally { nested = false } }, ...rest) }`
+	page := newFake(asleep("cot1", "")).handler(config.Web{})
+	var streams atomic.Int64
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch {
+		case r.URL.Path == "/static/main.js":
+			w.Header().Set("Content-Type", assetTypes[".js"])
+			fmt.Fprintln(w, throttle, get(page, r.URL.Path).Body)
+		case r.URL.Path == "/api/v1/live" && streams.Add(1) == 1:
+			w.WriteHeader(http.StatusServiceUnavailable)
+		default:
+			page.ServeHTTP(w, r)
+		}
+	}))
+	t.Cleanup(server.Close)
+	b.open(t, server.URL).await(shows("#heart", "128"))
 }
 
 // hungDisk leaves every read unanswered, which must not use up the browser's connections.

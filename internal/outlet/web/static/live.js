@@ -19,6 +19,21 @@ const moment = () => ({ wall: Date.now(), steady: performance.now() });
  */
 const since = (then) => Math.max(Date.now() - then.wall, performance.now() - then.steady);
 
+const relay = new MessageChannel();
+
+/**
+ * In a hidden tab, Chromium runs an interval, or a timer that a timer set, only once a minute.
+ * So each timer is set by a message.
+ * @param {() => void} tick
+ */
+function eachSecond(tick) {
+  relay.port1.onmessage = () => setTimeout(() => {
+    relay.port2.postMessage(null);
+    tick();
+  }, 1000);
+  relay.port2.postMessage(null);
+}
+
 export class Live {
   /** @type {Snapshot | null} the latest, however old */
   snapshot = null;
@@ -34,7 +49,7 @@ export class Live {
   /** @param {(fresh: Snapshot | null) => void} changed called for each event, and each second without one */
   constructor(changed) {
     this.#changed = changed;
-    setInterval(() => this.#check(), 1000);
+    eachSecond(() => this.#check());
     document.addEventListener("visibilitychange", () => this.#check());
   }
 
