@@ -53,6 +53,7 @@ func notesAndStandby(t *testing.T, b browser) {
 	f.beds[0].TimeZone = "UTC"
 	f.admit(0, "aino", time.Now().UTC().AddDate(0, 0, -52).Format(time.DateOnly))
 	f.entries = []sleep.Entry{{Infant: "aino", Time: time.Now(), Kind: sleep.NotedCare, Text: markup, By: sleep.Person{Via: sleep.AckPage, Device: markup}}}
+	f.entries = append(f.entries, sleep.Entry{Infant: "aino", Time: f.entries[0].Time, Kind: sleep.NotedCare, Text: "at the same time"})
 	url, _ := f.serve(t, config.Web{})
 	p := b.open(t, url)
 	p.await(shows("#age", "7 weeks old") + "&&" + shows("#heart", "under 80 or over 200") + "&&" + shows("#log small", markup+", on the page"))
@@ -62,6 +63,7 @@ func notesAndStandby(t *testing.T, b browser) {
 	p.check(reachable("#quick .large button", 3))
 	p.tap("#quick", "Feed")
 	p.await(shows("#quick .said", "feed"))
+	p.await(shows("#log bdi", markup) + "&&" + shows("#log bdi", "at the same time")) // also once it has been drawn again
 	p.tap("#observe", "Quiet sleep")
 	p.tap("#observe", "Write a note")
 	p.fill("#note", "text", "hiccups")

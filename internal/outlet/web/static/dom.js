@@ -64,6 +64,7 @@ export function showList(parent, template, items, keyOf, fill) {
   items.forEach((item, i) => {
     const key = keyOf(item);
     const child = /** @type {HTMLElement} */ (kept.get(key) ?? clone(template));
+    kept.delete(key); // another item with this key gets a child of its own
     child.dataset.key = key;
     fill(child, item);
     if (parent.children[i] !== child) parent.insertBefore(child, parent.children[i] ?? null);
