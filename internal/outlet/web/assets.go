@@ -37,16 +37,14 @@ func index(w http.ResponseWriter, _ *http.Request) {
 var assetTypes = map[string]string{".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8", ".svg": "image/svg+xml"}
 
 // assets serves the scripts and styles. They hold nothing private, so the sign-in form can use them.
-func assets() http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		kind, known := assetTypes[path.Ext(r.URL.Path)]
-		if !known {
-			http.NotFound(w, r)
-			return
-		}
-		w.Header().Set("Content-Type", kind)
-		http.ServeFileFS(w, r, files, r.URL.Path[1:])
+func assets(w http.ResponseWriter, r *http.Request) {
+	kind, known := assetTypes[path.Ext(r.URL.Path)]
+	if !known {
+		http.NotFound(w, r)
+		return
 	}
+	w.Header().Set("Content-Type", kind)
+	http.ServeFileFS(w, r, files, r.URL.Path[1:])
 }
 
 func theme(w http.ResponseWriter, r *http.Request) {

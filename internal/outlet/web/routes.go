@@ -106,16 +106,24 @@ func (s *Server) Answer(ctx context.Context, method, bed, name, query string, bo
 	routes := s.gatewayRoutes()
 	routes[route{http.MethodPost, "ack"}] = s.acknowledgeAtBed
 	routes[route{http.MethodGet, "events"}] = s.query(s.getEvents)
+	serve, ok := routes[route{method, name}]
+	r := &http.Request{Method: method, URL: &url.URL{RawQuery: query}, Body: io.NopCloser(bytes.NewReader(body))}
+	r.SetPathValue("bed", bed)
+	return Call(endpoint(func(w http.ResponseWriter, r *http.Request) error {
+		switch {
+		case !ok:
+			return statusf(http.StatusNotFound, "this gateway does not know %s %q", method, name)
+		case foreign(bed):
+			return statusf(http.StatusNotFound, "%q is not a bed of this gateway", bed)
+		}
+		return serve(w, r)
+	}), withPerson(r.WithContext(ctx), by))
+}
+
+// Call has a handler answer a request within this process.
+func Call(h http.Handler, r *http.Request) (status int, contentType string, answer []byte) {
 	w := &reply{header: http.Header{}, code: http.StatusOK}
-	if serve, ok := routes[route{method, name}]; !ok {
-		fail(w, statusf(http.StatusNotFound, "this gateway does not know %s %q", method, name))
-	} else if foreign(bed) {
-		fail(w, statusf(http.StatusNotFound, "%q is not a bed of this gateway", bed))
-	} else {
-		r := &http.Request{Method: method, URL: &url.URL{RawQuery: query}, Body: io.NopCloser(bytes.NewReader(body))}
-		r.SetPathValue("bed", bed)
-		serve.ServeHTTP(w, withPerson(r.WithContext(ctx), by))
-	}
+	h.ServeHTTP(w, r)
 	return w.code, w.header.Get("Content-Type"), w.Bytes()
 }
 

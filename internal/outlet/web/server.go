@@ -164,7 +164,7 @@ func (s *Server) private() http.Handler {
 
 func (s *Server) handler() http.Handler {
 	private, mux := s.connections.keep(s.private()), http.NewServeMux()
-	mux.Handle("GET /static/", assets())
+	mux.HandleFunc("GET /static/", assets)
 	mux.HandleFunc("GET /static/theme.css", theme)
 	if s.lock == nil {
 		mux.Handle("/", private)

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"cradled/daemon"
+	"cradled/internal/outlet/web"
 )
 
 // withDaemon runs the real daemon on the config while use talks to its API.
@@ -60,23 +61,12 @@ func (a api) call(ctx context.Context, path, body string, result any) error {
 	if err != nil {
 		return err
 	}
-	request.Header.Set("Content-Type", "application/json")
-	answer := response{header: http.Header{}, status: http.StatusOK}
-	a.handler.ServeHTTP(&answer, request)
-	if answer.status >= http.StatusBadRequest && answer.status != http.StatusConflict { // as for a standby that has ended by itself
-		return fmt.Errorf("%s: %s", path, bytes.TrimSpace(answer.Bytes()))
+	status, _, answer := web.Call(a.handler, request)
+	if status >= http.StatusBadRequest && status != http.StatusConflict { // as at a bed with nobody admitted
+		return fmt.Errorf("%s: %s", path, bytes.TrimSpace(answer))
 	}
 	if result == nil {
 		return nil
 	}
-	return json.Unmarshal(answer.Bytes(), result)
+	return json.Unmarshal(answer, result)
 }
-
-type response struct {
-	bytes.Buffer
-	header http.Header
-	status int
-}
-
-func (r *response) Header() http.Header    { return r.header }
-func (r *response) WriteHeader(status int) { r.status = status }
