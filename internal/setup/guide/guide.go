@@ -88,9 +88,9 @@ func (g *guide) lead(ctx context.Context) error {
 	if err != nil && !errors.Is(err, errTestFailed) {
 		return err
 	}
-	running, serviceErr := g.offerService(ctx, cfg)
+	ofService, serviceErr := g.offerService(ctx, cfg)
 	if serviceErr == nil {
-		g.conclude(cfg, passed, running)
+		g.conclude(cfg, passed, ofService)
 	}
 	return errors.Join(err, serviceErr)
 }
@@ -187,14 +187,14 @@ func (g *guide) check() error {
 	return err
 }
 
-func (g *guide) conclude(cfg *config.Config, passed, running bool) {
+func (g *guide) conclude(cfg *config.Config, passed bool, ofService string) {
 	g.showPage(cfg, true)
 	g.print("\n")
 	if !passed {
 		g.say(`Before you rely on it, pass the cot test: on the page, or with "cradled setup" again.`)
 	}
-	if running {
-		g.say("The service is running, and starts at each boot.")
+	if ofService != "" {
+		g.say("%s", ofService)
 	} else if !g.stopped {
 		g.say("Nothing is watching this cot yet. To start:")
 		g.print("  cradled run --config " + shellWord(g.ConfigFile) + "\n")

@@ -121,6 +121,18 @@ func TestExistingConfig(t *testing.T) {
 	}
 }
 
+// Nobody is told to start a second daemon beside a service that may be watching this cot.
+func TestServiceLeftAsItWas(t *testing.T) {
+	a := unplugged
+	a.DataDir = config.Default().DataDir
+	for _, active := range []bool{true, false} {
+		said, err := converse(t, filepath.Join(t.TempDir(), "c.toml"), a, &fakeService{active: active})
+		if err != nil || strings.Contains(said, "service restart") != active || strings.Contains(said, "Nothing is watching") == active {
+			t.Errorf("running %v: %v:\n%s", active, err, said)
+		}
+	}
+}
+
 func read(file string) string {
 	text, _ := os.ReadFile(file)
 	return string(text)

@@ -62,8 +62,8 @@ func (g *guide) resumeService() error {
 	return nil
 }
 
-// offerService reports whether the service now runs the config.
-func (g *guide) offerService(ctx context.Context, cfg *config.Config) (bool, error) {
+// offerService returns what to say of a service that now runs and can read the config, or "".
+func (g *guide) offerService(ctx context.Context, cfg *config.Config) (string, error) {
 	obstacle := g.service.canEnable(g.ConfigFile)
 	if obstacle == nil && !servicesFolder(cfg.DataDir) {
 		obstacle = fmt.Errorf("it may write only to %s, not to %s", config.Default().DataDir, cfg.DataDir)
@@ -71,24 +71,24 @@ func (g *guide) offerService(ctx context.Context, cfg *config.Config) (bool, err
 	g.print("\n")
 	switch {
 	case obstacle != nil && g.Service != nil && *g.Service:
-		return false, fmt.Errorf("--service: %w", obstacle)
+		return "", fmt.Errorf("--service: %w", obstacle)
 	case obstacle != nil:
 		g.say("The service is not offered: %v.", obstacle)
-		return false, nil
+		return "", nil
 	}
 	yes, err := g.confirm(ctx, "Run it as a service, now and at each boot?", g.Service, true)
 	if !yes {
 		if err == nil && g.service.running(ctx) {
-			g.say(`The service that is running has not read this config; "sudo cradled service restart" has it do so.`)
+			return `The service runs on as it was. If this config is new to it, run "sudo cradled service restart".`, nil
 		}
-		return false, err
+		return "", err
 	}
 	// An installation is not left half done.
 	if err := g.service.enable(context.WithoutCancel(ctx), g.ConfigFile); err != nil {
-		return false, err
+		return "", err
 	}
 	g.stopped = false
-	return true, nil
+	return "The service is running, and starts at each boot.", nil
 }
 
 func servicesFolder(dir string) bool {
