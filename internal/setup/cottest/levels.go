@@ -43,9 +43,4 @@ func (l *levels) wobble() float64 { return quantile(l.weights, 0.9) - quantile(l
 // reach returns the range of a second of the breathing band.
 func reach(s *preprocess.Second) float64 { return quantile(s.Breathing, 1) - quantile(s.Breathing, 0) }
 
-func quantile(x []float64, q float64) float64 {
-	if len(x) == 0 {
-		return math.NaN()
-	}
-	return series.Quantile(slices.Clone(x), q)
-}
+func quantile(x []float64, q float64) float64 { return series.Quantile(slices.Clone(x), q) }

@@ -67,12 +67,12 @@ func Channels(ctx context.Context, port sensor.Port) ([]Channel, error) {
 			return nil, err
 		case c.Err != nil:
 			return nil, fmt.Errorf("%s: %w", port.Path, c.Err)
-		case !c.works(): // the lines have fewer columns
+		case !works(c): // the lines have fewer columns
 			names = group[:len(group)-1]
 			continue
 		}
 		for _, channel := range trial.Channels() {
-			channels = append(channels, describe(channel.Name, c.signals[channel.Signal], port.Rate))
+			channels = append(channels, describe(channel.Name, c.Signals[channel.Signal], port.Rate))
 		}
 		names = names[len(group):]
 	}

@@ -13,6 +13,7 @@ import (
 	"syscall"
 	"time"
 
+	"cradled/internal/setup/probe"
 	"cradled/sensor"
 )
 
@@ -26,7 +27,7 @@ var usualRates = []float64{50, 60, 64, 80, 100, 120, 125, 128, 150, 200, 250, 25
 // runs our sketch. Those that are given are kept. It writes to the port only once
 // listening has failed, or if the given protocol needs that.
 func Board(ctx context.Context, given sensor.Port) (sensor.Port, error) {
-	var first *capture
+	var first *probe.Capture
 	for _, trial := range trials(given) {
 		if first != nil && first.Bytes == 0 && !commanded(trial.Protocol) {
 			continue // it is silent at any baud rate
@@ -44,9 +45,9 @@ func Board(ctx context.Context, given sensor.Port) (sensor.Port, error) {
 				return given, fmt.Errorf("%s: %w", given.Path, c.Err)
 			}
 		}
-		if c.works() {
+		if works(c) {
 			if length > 0 {
-				trial.Rate = roundRate(c.rate())
+				trial.Rate = roundRate(c.FrameRate())
 			}
 			return settle(given, trial, c.Sketch)
 		}

@@ -25,7 +25,7 @@ const (
 )
 
 // whyNothing finds out why a port gave no frames.
-func whyNothing(ctx context.Context, port sensor.Port, c *capture) Finding {
+func whyNothing(ctx context.Context, port sensor.Port, c *Capture) Finding {
 	switch {
 	case errors.Is(c.Err, fs.ErrNotExist) && port.Path == "/dev/serial0":
 		return found(Failure, "there is no such port, as the serial pins are switched off; %s", freeUART)
@@ -77,8 +77,8 @@ func search(ctx context.Context, port sensor.Port, talks bool) (sensor.Port, boo
 		if trial.Protocol == "bitalino" && isBluetooth(port.Path) {
 			limit = listenTimeout
 		}
-		c := listenTo(ctx, trial, func(c *capture, elapsed time.Duration) bool {
-			return c.Frames >= trialFrames || c.Bytes > trialBytes || c.Err != nil || elapsed > limit
+		c := Record(ctx, trial, func(c *Capture) bool {
+			return c.Frames >= trialFrames || c.NewBytes() > trialBytes || c.Elapsed > limit
 		})
 		if c.Frames >= trialFrames {
 			return trial, true

@@ -3,6 +3,7 @@
 package probe
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -10,7 +11,6 @@ import (
 	"time"
 
 	"cradled/sensor"
-	"cradled/sleep"
 )
 
 const (
@@ -18,11 +18,9 @@ const (
 	Listen = 8 * time.Second
 	// listenTimeout outlasts the reader's own, which is longest for a BITalino, so that its diagnosis is heard.
 	listenTimeout = 20 * time.Second
-	poll          = 20 * time.Millisecond
 
-	maxSamples = 1 << 16 // kept of a signal; only a replay sends more
-	wrongRate  = 0.05    // beyond any oscillator's error
-	manyLost   = 0.01    // of the samples
+	wrongRate = 0.05 // beyond any oscillator's error
+	manyLost  = 0.01 // of the samples
 )
 
 // Level is how much a finding matters.
@@ -56,19 +54,14 @@ func Port(ctx context.Context, port sensor.Port, listen time.Duration) []Finding
 	if carriesConsole("/", port.Path) {
 		return []Finding{found(Failure, "this port carries the system's login console, which takes the board's bytes and writes to it; %s", freeUART)}
 	}
-	c := listenTo(ctx, port, func(c *capture, elapsed time.Duration) bool {
-		if c.Frames == 0 {
-			return c.Err != nil || elapsed > listenTimeout
-		}
-		return c.Err != nil || time.Since(c.first) > listen || c.Frames > maxSamples
-	})
+	c := Record(ctx, port, func(c *Capture) bool { return c.Lasted(listen) || c.Frames == 0 && c.Elapsed > listenTimeout })
 	var findings []Finding
 	switch {
 	case ctx.Err() != nil:
 	case c.Frames == 0:
 		findings = append(findings, whyNothing(ctx, port, c))
 	default:
-		findings = append(judgeStream(port, c), judgeSignals(c.signals, c.rate, c.leadsOff)...)
+		findings = append(judgeStream(port, c), judgeSignals(c.Signals, c.rate, c.leadsOff)...)
 		findings = append(findings, judgeBuzzer(port, c)...)
 	}
 	if ctx.Err() != nil {
@@ -77,60 +70,12 @@ func Port(ctx context.Context, port sensor.Port, listen time.Duration) []Finding
 	return append(findings, judgePath(port.Path)...)
 }
 
-// capture is what a port gave.
-type capture struct {
-	sensor.Status
-	signals  map[sleep.Signal][]float64
-	rate     float64 // of the signals
-	leadsOff bool
-
-	first, last time.Time // when the first frames came, and the latest
-	early       int64     // how many came first
-}
-
-// listenTo reads a valid port until enough says so.
-func listenTo(ctx context.Context, port sensor.Port, enough func(c *capture, elapsed time.Duration) bool) *capture {
-	c := &capture{signals: map[sleep.Signal][]float64{}}
-	reader, err := sensor.NewReader([]sensor.Port{port}, nil)
-	if err != nil {
-		c.Err = err
-		return c
-	}
-	ctx, stop := context.WithCancel(ctx)
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
-		reader.Run(ctx, c.keep)
-	}()
-	ticker := time.NewTicker(poll)
-	defer ticker.Stop()
-	for began := time.Now(); ctx.Err() == nil && !enough(c, time.Since(began)); <-ticker.C {
-		c.Status = reader.Status()[0]
-		if c.last = time.Now().Add(-c.Age); c.early == 0 {
-			c.first, c.early = c.last, c.Frames
-		}
-	}
-	stop()
-	<-done
-	return c
-}
-
-func (c *capture) keep(block sleep.Block) {
-	if kept := c.signals[block.Signal]; len(kept) < maxSamples {
-		c.signals[block.Signal] = append(kept, block.Samples...)
-	}
-	c.rate, c.leadsOff = block.Rate, c.leadsOff || block.Loss == sleep.LeadsOff
-}
-
 // judgeStream looks at how frames came, and not at what is in them.
-func judgeStream(port sensor.Port, c *capture) []Finding {
+func judgeStream(port sensor.Port, c *Capture) []Finding {
 	if c.Err != nil {
 		return []Finding{found(Failure, "the signal stopped after %d frames: %v", c.Frames, c.Err)}
 	}
-	rate := c.Rate
-	if rate == 0 {
-		rate = float64(c.Frames-c.early) / c.last.Sub(c.first).Seconds()
-	}
+	rate := cmp.Or(c.Rate, c.FrameRate())
 	findings := []Finding{found(OK, "%s at %d baud, %.0f frames a second", port.Protocol, port.Baud, rate)}
 
 	const bitsAByte = 10
@@ -151,7 +96,7 @@ func judgeStream(port sensor.Port, c *capture) []Finding {
 }
 
 // judgeBuzzer compares the config with the board's sketch. It makes no sound.
-func judgeBuzzer(port sensor.Port, c *capture) []Finding {
+func judgeBuzzer(port sensor.Port, c *Capture) []Finding {
 	switch {
 	case c.Err != nil:
 	case c.Sketch && port.Buzzer:
@@ -165,9 +110,9 @@ func judgeBuzzer(port sensor.Port, c *capture) []Finding {
 }
 
 // lostWithin returns the share of samples lost after the first that came.
-func lostWithin(c *capture) float64 {
+func lostWithin(c *Capture) float64 {
 	before := c.Lost // lost to a slow start
-	for _, samples := range c.signals {
+	for _, samples := range c.Signals {
 		n := 0
 		for n < len(samples) && math.IsNaN(samples[n]) {
 			n++

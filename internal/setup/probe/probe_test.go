@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"go.uber.org/goleak"
+	"golang.org/x/sys/unix"
 
 	"cradled/internal/base/testkit"
 	"cradled/internal/sim"
@@ -86,6 +87,23 @@ func TestPortDiagnosis(t *testing.T) {
 		})
 	}
 	probes.Wait()
+}
+
+// What an earlier trial has left unread must not count against the right baud rate.
+func TestSearchPastABacklog(t *testing.T) {
+	port := plug(t, board.Config{Baud: 9600})
+	unread, err := os.OpenFile(port.Path, os.O_RDWR|syscall.O_NOCTTY, 0) // at another baud rate
+	if err != nil {
+		t.Fatal(err)
+	}
+	testkit.Eventually(t, "a backlog", func() bool {
+		n, _ := unix.IoctlGetInt(int(unread.Fd()), unix.TIOCINQ)
+		return n > trialBytes
+	})
+	unread.Close()
+	if works, _ := search(t.Context(), port, true); works.Baud != port.Baud {
+		t.Errorf("found %+v", works)
+	}
 }
 
 func TestPortHolder(t *testing.T) {
