@@ -2,6 +2,7 @@ package preprocess
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -240,6 +241,28 @@ func TestWildSamples(t *testing.T) {
 	w := r.windows[3]
 	near(t, "heart rate", w.HeartRate, rateIn(truth.Beats, w.Start), 1)
 	near(t, "breathing rate", w.BreathingRate, rateIn(truth.Breaths, w.Start), 1)
+}
+
+// The filters take their level from one sample, at the start and on either side of a gap.
+func TestWildSampleAtAnEdge(t *testing.T) {
+	for name, at := range map[string]int{"first": 0, "before_a_gap": 30*200 - 1, "after_a_gap": 31 * 200} {
+		t.Run(name, func(t *testing.T) {
+			blocks, truth := infant(t, 240, sim.Config{Hum: 100},
+				sim.Incident{Kind: sim.Dropout, Start: 30, Length: 1}, sim.Incident{Kind: sim.Pause, Start: 210, Length: 60})
+			for i := range blocks {
+				if blocks[i].Samples[at] = 1e22; at == 0 {
+					blocks[i].Samples = slices.DeleteFunc(blocks[i].Samples, math.IsNaN) // a gap would mend it
+				}
+			}
+			r := run(t, Config{}, blocks...)
+			w := r.windows[5]
+			near(t, "heart rate", w.HeartRate, rateIn(truth.Beats, w.Start), 2)
+			near(t, "breathing rate", w.BreathingRate, rateIn(truth.Breaths, w.Start), 2)
+			if w.HeartRateSource != sleep.ECG || !alarming(r.at(236)) {
+				t.Errorf("the heart rate is from %q, and in a pause it reads %+v", w.HeartRateSource, r.at(236))
+			}
+		})
+	}
 }
 
 // FuzzPush plays stretches of odd signals, each described by two bytes.

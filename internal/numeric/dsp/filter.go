@@ -59,7 +59,7 @@ func (f *Filter) Process(dst, src []float64) {
 
 // run filters src up to its first gap and returns how many samples that was.
 func (f *Filter) run(dst, src []float64) int {
-	level := f.level
+	level, last := f.level, src[len(src)-1]
 	dst = dst[:len(src)]
 	for i, x := range src {
 		if !Finite(x) {
@@ -81,14 +81,24 @@ func (f *Filter) run(dst, src []float64) int {
 		}
 	}
 	if f.age += len(dst); f.age == flushEvery {
-		f.age = 0
-		for i := range f.sections {
-			if s := &f.sections[i]; math.Abs(s.s1)+math.Abs(s.s2) < negligible {
-				s.s1, s.s2 = 0, 0
-			}
-		}
+		f.flush(last)
 	}
 	return len(dst)
+}
+
+// flush takes a recent sample as the level, since a wild first one would cost precision
+// for ever. The state gives up what the difference had built up in it.
+func (f *Filter) flush(level float64) {
+	step := level - f.level
+	for i := range f.sections {
+		s := &f.sections[i]
+		gain := (s.b0 + s.b1 + s.b2) / (1 + s.a1 + s.a2)
+		s.s1, s.s2, step = s.s1-(gain-s.b0)*step, s.s2-(s.b2-gain*s.a2)*step, gain*step
+		if math.Abs(s.s1)+math.Abs(s.s2) < negligible {
+			s.s1, s.s2 = 0, 0
+		}
+	}
+	f.level, f.age = level, 0
 }
 
 func runOne(p *section, xs []float64) {

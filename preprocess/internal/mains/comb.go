@@ -16,7 +16,6 @@ const (
 type comb struct {
 	rate, nominal, freq float64 // Hz
 	freqErrorHz         float64 // Hz by which the spectrum has lately disagreed
-	level               float64 // taken off the input, to keep precision
 	notches             [harmonics]notch
 	breathing           bool
 	slow                slowAlias
@@ -81,11 +80,11 @@ func (c *comb) clear(k int) bool { return c.alias(k) >= min(signalBand, 0.4*c.ra
 func (c *comb) mirrored() bool { return c.rate-2*c.alias(0) < 2*crowding }
 
 func (c *comb) prime(level float64) {
-	c.level, c.held, c.lastOut, c.lastSlope = level, 0, 0, 0
+	c.held, c.lastOut, c.lastSlope = level, level, 0
 	c.slow.restart()
 	for k := range c.notches {
-		c.notches[k].main.rest(0)
-		c.notches[k].twin.rest(0)
+		c.notches[k].main.rest(level)
+		c.notches[k].twin.rest(level)
 	}
 }
 
@@ -103,11 +102,7 @@ func (c *comb) process(x []float64) {
 
 // filter runs the comb and its twin over part of a tick, and adds to the sums that steer them.
 func (c *comb) filter(x, twin []float64) {
-	twin, level := twin[:len(x)], c.level
-	for i := range x {
-		x[i] -= level
-		twin[i] = x[i]
-	}
+	twin = twin[:copy(twin, x)]
 	if c.slow.harmonic == 0 {
 		c.notches[0].filter(x, twin)
 	} else {
@@ -132,7 +127,7 @@ func (c *comb) filter(x, twin []float64) {
 		if lastOut, lastSlope = y, slope; math.Abs(y-held) > rounding {
 			held = y
 		}
-		x[i] = held + level
+		x[i] = held
 	}
 	c.held = held
 	c.lastOut, c.lastSlope, c.outSlope, c.slopeSq, c.outputSq = lastOut, lastSlope, outSlope, slopeSq, outputSq
@@ -147,7 +142,6 @@ func (c *comb) coast() float64 {
 			x = (x+p.a1*p.y1+p.a2*p.y2-p.b1*p.x1)/p.g - p.x2
 		}
 	}
-	x += c.level
 	c.process([]float64{x})
 	return x
 }

@@ -1,6 +1,12 @@
 package qrs
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"cradled/internal/numeric/dsp"
+)
 
 // Lengths in samples.
 const (
@@ -24,12 +30,14 @@ const (
 	preamble       = 5 * stride // of silence before the first sample
 )
 
+// smootherGain is the sum of the smoother's weights.
+const smootherGain = 12
+
 // trace holds the recent signal, filtered and not, and picks the candidates from it.
-// A gap is filled with the level before it.
+// A gap is filled with the level before it, and after a long one the past is moved to meet the new level.
 type trace struct {
 	raw, band []float64 // band[i] belongs to raw[i-delay]
 	first     int64     // sample number of raw[0]
-	shift     float64   // added to the input, to join it up across gaps
 	missing   int       // length of the present gap, up to longGap
 	gaps      []gap     // in the history
 
@@ -63,18 +71,10 @@ func (t *trace) atStep() bool { return len(t.raw)-len(t.band) == stride }
 
 // take stores samples up to the next step and returns how many.
 func (t *trace) take(x []float64) int {
-	n := len(t.raw)
-	x = x[:min(len(x), stride-(n-len(t.band)))]
-	if t.missing == 0 {
-		dst, shift, sum := t.raw[n:n+len(x)], t.shift, 0.0
-		for i, v := range x {
-			dst[i] = v + shift
-			sum += v
-		}
-		if sum*0 == 0 {
-			t.raw = t.raw[:n+len(x)]
-			return len(x)
-		}
+	x = x[:min(len(x), stride-(len(t.raw)-len(t.band)))]
+	if t.missing == 0 && dsp.FinitePrefix(x) == len(x) {
+		t.raw = append(t.raw, x...)
+		return len(x)
 	}
 	for _, v := range x {
 		t.takeAtGap(v)
@@ -84,11 +84,12 @@ func (t *trace) take(x []float64) int {
 
 func (t *trace) takeAtGap(v float64) {
 	held := t.raw[len(t.raw)-1]
-	if v*0 == 0 {
+	if dsp.Finite(v) {
 		if t.missing == longGap {
-			t.shift = held - v
+			floats.AddConst(v-held, t.raw)
+			floats.AddConst(smootherGain*(v-held), t.smooth[:])
 		}
-		t.raw, t.missing = append(t.raw, v+t.shift), 0
+		t.raw, t.missing = append(t.raw, v), 0
 		return
 	}
 	if t.missing == 0 || len(t.gaps) == 0 {
@@ -128,7 +129,7 @@ func (t *trace) candidates(dst []candidate) []candidate {
 		c4 := (b[0]*b[0] + b[1]*b[1]) + (b[2]*b[2] + b[3]*b[3])
 		env := (c0 + c4) + 2*(c1+c3) + 2.5*c2
 		// The envelope's window is centred two and a half cells back, and top is a cell older.
-		if top > env && top >= before && t.resolved(top, x[i]) {
+		if top > env && top >= before && resolved(top, x[i]) {
 			at := t.first + int64(n+i) - 5*cell/2
 			dst = append(dst, candidate{at, (float64(at) - delay) / Rate, math.Sqrt(top), math.Sqrt(valley)})
 			valley = env
@@ -148,8 +149,8 @@ func (t *trace) candidates(dst []candidate) []candidate {
 }
 
 // resolved reports whether an energy is more than the rounding of a signal at level.
-func (t *trace) resolved(energy, level float64) bool {
+func resolved(energy, level float64) bool {
 	const rounding = 1e-11
-	input := (math.Abs(level) + math.Abs(t.shift)) * rounding
+	input := level * rounding
 	return energy > input*input
 }
