@@ -16,6 +16,9 @@ const (
 	stepSeconds   = 60 // over which steps add up, as when an infant is lifted in two goes
 	// A step stands this many times above the usual wobble of a steady level.
 	clearance = 10
+	// The wobble is that of a few seconds, and over a minute a sensor wanders farther. So a
+	// first arrival, which no known weight bears out, stands clearer.
+	firstClearance = 3 * clearance
 )
 
 // Step is what the weight has just done.
@@ -115,6 +118,7 @@ func (s *Scale) judge(bed sleep.Presence) Step {
 	}
 	known, infants := s.infant != 0, s.step/s.infant
 	switch {
+	case bed != sleep.Present && !known && size <= firstClearance*s.wobble:
 	case bed != sleep.Present && known && infants > 0.25, // the next infant may be lighter
 		bed == sleep.Absent && !known && size > s.reach/clearance,
 		bed == sleep.PresenceUnknown && !known && size > s.reach/2,

@@ -70,3 +70,11 @@ func TestScale(t *testing.T) {
 		})
 	}
 }
+
+func TestWanderIsNoArrival(t *testing.T) {
+	rng, level := rand.New(rand.NewPCG(2, 2)), 0.0
+	wander := func(float64) float64 { level = 0.85*level + 0.005*rng.NormFloat64(); return level }
+	if got := steps(New(0), false, 1, 7*24*3600, wander); got != nil {
+		t.Errorf("a week of an empty cot gave %v", got[:min(5, len(got))])
+	}
+}
