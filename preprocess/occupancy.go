@@ -10,6 +10,10 @@ import (
 	"cradled/sleep"
 )
 
+// A weight channel has noise once that has shown for noisySeconds more than its lack has,
+// over the last noiseMemory seconds or so. A shiver of the cot must not pass for it.
+const noisySeconds, noiseMemory = 10, 600
+
 // weighing reads a weight channel.
 type weighing struct {
 	input   *waveform
@@ -22,8 +26,8 @@ type weighing struct {
 	vacant     int     // seconds for which a step is still awaited, since the film last seemed empty
 	level      float64 // the mean of the last whole second
 	resolution float64
-	noisy      bool // its noise has spanned several steps of the converter
-	missing    int  // seconds in a row
+	noisy      int // steady seconds whose noise spanned several steps of the converter, less the pinned ones
+	missing    int // seconds in a row
 }
 
 func newWeighing(input *waveform, infant float64, occupied bool) *weighing {
@@ -57,11 +61,14 @@ func (w *weighing) step() weight.Step {
 	}
 	step := w.scale.Step(second, bed)
 	w.missing, w.quality = 0, sleep.OK
-	if !pinned && w.scale.Steady() {
-		w.noisy = w.noisy || ticks[0].Range() > 4*w.resolution
-	}
-	// A loose wire falls to the end of the range. So may an empty cot, but by the infant's weight.
-	if pinned && w.noisy && w.state == sleep.Present && step != weight.Removal && step != weight.Undone {
+	switch {
+	case !pinned && w.scale.Steady() && ticks[0].Lively(w.resolution):
+		w.noisy = min(w.noisy+1, noiseMemory)
+	case !pinned || w.state != sleep.Present:
+	case w.noisy < noisySeconds:
+		w.noisy = max(w.noisy-1, -noiseMemory)
+	case step != weight.Removal && step != weight.Undone:
+		// A loose wire falls to the end of the range. So may an empty cot, but by the infant's weight.
 		w.quality = sleep.Clipped
 		return weight.None
 	}

@@ -65,3 +65,26 @@ func TestWeightGentleRemoval(t *testing.T) {
 		t.Errorf("got %+v", s)
 	}
 }
+
+// A converter that is quieter than its last bit sits at one value, as a loose wire does.
+func TestWeightPinned(t *testing.T) {
+	for name, c := range map[string]struct {
+		sway  float64                  // for the first 30 s, in steps
+		noise func(at float64) float64 // SD, likewise
+		want  sleep.Quality
+	}{
+		"quiet_but_for_a_shiver": {0, func(at float64) float64 { return 0.2 + after(at, 60, 2) - after(at, 63, 2) }, sleep.OK},
+		"quiet_after_kicking":    {8, func(float64) float64 { return 0.2 }, sleep.OK},
+		"noisy_and_then_dead":    {0, func(at float64) float64 { return 2 - after(at, 60, 2) }, sleep.Clipped},
+	} {
+		blocks, _ := infant(t, 120, sim.Config{Signals: mattressOnly})
+		rng, weight := rand.New(rand.NewPCG(1, 4)), sleep.Block{Signal: sleep.Weight, Rate: 200, Samples: make([]float64, 120*200)}
+		for i := range weight.Samples {
+			at := float64(i) / 200
+			weight.Samples[i] = math.Round(500 + (c.sway-after(at, 30, c.sway))*math.Sin(4*math.Pi*at) + c.noise(at)*rng.NormFloat64())
+		}
+		if got := run(t, Config{}, blocks[0], weight).at(120).WeightQuality; got != c.want {
+			t.Errorf("%s: got %s, want %s", name, got, c.want)
+		}
+	}
+}

@@ -105,6 +105,9 @@ func (t *Tick) Extremes() (low, high float64) { return t.low, t.high }
 // Pinned reports whether a fifth of the samples sit at the lowest or the highest value.
 func (t *Tick) Pinned() bool { return 5*max(t.atLow, t.atHigh) > t.count }
 
+// Lively reports whether noise, which unlike a movement is rough, spans several steps of the converter.
+func (t *Tick) Lively(resolution float64) bool { return t.roughness() > livelySteps*resolution }
+
 // Finer returns the resolution of the converter, given what it was thought to be, or 0.
 func (t *Tick) Finer(resolution float64) float64 { return finer(resolution, t.step) }
 
