@@ -65,9 +65,10 @@ func Shared(sets [][]sleep.Signal) Needs {
 	return needs
 }
 
-// Concerns reports whether a signal is of a kind that the needs ask for: of the heart, or of the breathing body.
+// Concerns reports whether a signal is of a kind that the needs ask for: of the heart, or of the
+// breathing body. The weight goes with the body, whose presence it helps to settle.
 func (ns Needs) Concerns(signal sleep.Signal) bool {
-	if needBreathing.metBy([]sleep.Signal{signal}) {
+	if signal == sleep.Weight || needBreathing.metBy([]sleep.Signal{signal}) {
 		return slices.Contains(ns, needMattress) || slices.Contains(ns, needBreathing)
 	}
 	return slices.Contains(ns, needBeats) || slices.Contains(ns, needHeartRate)

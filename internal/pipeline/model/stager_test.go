@@ -171,3 +171,9 @@ func TestMattressModelNeeds(t *testing.T) {
 		}
 	}
 }
+
+func TestWeightGoesWithTheBody(t *testing.T) {
+	if !(Needs{needMattress}).Concerns(sleep.Weight) || (Needs{needBeats}).Concerns(sleep.Weight) {
+		t.Error("training would take the weight for a signal of the heart")
+	}
+}
