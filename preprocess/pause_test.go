@@ -109,7 +109,7 @@ func TestPauseUnderLimit(t *testing.T) {
 		for _, s := range run(t, Config{}, blocks...).seconds[10:] {
 			longest = max(longest, s.Pause)
 		}
-		if want := truth.Of(sim.Pause)[0].Length; math.Abs(longest-want) > 2 {
+		if want := truth.Of(sim.Pause)[0].Length; !(math.Abs(longest-want) <= 2) {
 			t.Errorf("a pause of %.0f s read %.1f s", want, longest)
 		}
 	}

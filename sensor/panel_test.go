@@ -9,6 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
+	"cradled/internal/base/testkit"
 	"cradled/internal/wire"
 )
 
@@ -47,7 +48,7 @@ func TestPanelCountsPresses(t *testing.T) {
 
 // Damaged lines, even in a burst of like ones, neither make a press nor hide one.
 func TestPanelIgnoresNoise(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
+	testkit.Check(t, func(t *rapid.T) {
 		frames, presses := reports(agreeing, wire.High, 0), uint8(0)
 		for _, pressed := range rapid.SliceOfN(rapid.Bool(), 0, 50).Draw(t, "presses") {
 			frames = append(frames, reports(rapid.IntRange(0, agreeing-1).Draw(t, "damaged"), wire.Quiet, presses+rapid.Uint8Range(0, 2).Draw(t, "error"))...)
