@@ -2,13 +2,10 @@ package daemon
 
 import (
 	"cmp"
-	"os"
-	"path/filepath"
 
 	"cradled/internal/outlet/ward"
 	"cradled/internal/outlet/web"
 	"cradled/sensor"
-	"cradled/store"
 )
 
 const (
@@ -18,14 +15,9 @@ const (
 
 func (g *gateway) Health() web.Health {
 	s := g.site.Load()
-	h := web.Health{Gateway: g.name, Store: web.Store{Error: g.recorder.Health().Problem}}
+	h := web.Health{Gateway: g.name, Store: web.Store{Error: g.recorder.Health().Problem, Bytes: g.recorder.Bytes()}}
 	if why := g.refused.Load(); why != nil {
 		h.Reload = *why
-	}
-	if h.Store.Error == "" { // else the disk may hang
-		if file, err := os.Stat(filepath.Join(s.cfg.DataDir, store.FileName)); err == nil {
-			h.Store.Bytes = file.Size()
-		}
 	}
 	for _, b := range s.beds {
 		for _, status := range b.reader.Status() {

@@ -144,6 +144,9 @@ func TestScenario13ExternalLock(t *testing.T) {
 	if h := rec.Health(); h != (Health{}) || rec.Queue(MQTT).Len() != 400 || rec.Queue("phone").Len() != 0 {
 		t.Errorf("health %+v, with %d messages", h, rec.Queue(MQTT).Len())
 	}
+	if rec.Bytes() == 0 {
+		t.Error("the store has no size")
+	}
 }
 
 // Open and close do not wait for a lock.

@@ -2,6 +2,7 @@ package recorder
 
 import (
 	"errors"
+	"os"
 	"time"
 
 	"cradled/store"
@@ -30,6 +31,7 @@ type healthState struct {
 	damage error     // met by a query, for the writer to act on
 	loss   string    // what became of the file before this one
 	lostAt time.Time
+	bytes  int64
 }
 
 // Health returns at once, whatever the disk does.
@@ -51,6 +53,21 @@ func (rec *Recorder) Health() Health {
 		h.Problem = t.loss + ", and recording goes on in a new one"
 	}
 	return h
+}
+
+// Bytes returns the size of the store's file as of the last write, and so never waits for the disk.
+func (rec *Recorder) Bytes() int64 {
+	rec.mu.Lock()
+	defer rec.mu.Unlock()
+	return rec.health.bytes
+}
+
+func (w *writer) measure() {
+	if file, err := os.Stat(w.path); err == nil {
+		w.mu.Lock()
+		defer w.mu.Unlock()
+		w.health.bytes = file.Size()
+	}
 }
 
 func (t healthState) cause() string {

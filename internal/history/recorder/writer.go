@@ -135,6 +135,7 @@ func (w *writer) work(ctx context.Context) error {
 		return commitErr
 	}
 	w.updateSidecar(false)
+	w.measure()
 	w.finishFlushes()
 	if err := w.prune(ctx); err != nil {
 		return err
