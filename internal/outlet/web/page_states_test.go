@@ -111,8 +111,22 @@ func seemsEmpty(t *testing.T, b browser) {
 	p.await(shows(".banner.low", "Cot seems empty") + "&&" + shows("#presence", "Seems empty") + "&&" + shows("#heart", "the cot seems empty"))
 	p.check(fitsWidth)
 
+	f.change(func() { bed.HeartRate, bed.Alerts[1].Kind, bed.Alerts[1].Cause = new(50.0), sleep.HeartRateLow, sleep.CauseRate })
+	p.await(shows(".banner.high", "Heart rate low") + "&&" + shows(".banner.high button", "Acknowledge"))
+	f.change(func() { bed.HeartRate, bed.Alerts[1] = nil, apnoea("a2") })
+
 	f.change(func() {
 		bed.Weight, bed.Alerts[0].Cause = &sleep.WeightStatus{Quality: sleep.OK, SettlesPresence: true}, sleep.CauseWeight
 	})
 	p.await(shows(".banner.low", "Lifted out") + "&&" + shows(".banner.high button", "Acknowledge") + "&& !" + shows("#bed", "eems empty"))
+}
+
+func doubleTap(t *testing.T, b browser) {
+	f := newFake(asleep("cot1", "Nursery"))
+	f.beds[0].Alerts = []sleep.Alert{apnoea("a1")}
+	url, _ := f.serve(t, config.Web{})
+	p := b.open(t, url)
+	p.await(shows(".banner button", "Acknowledge"))
+	const taken = `(detail => { const b = document.querySelector("#alarms button"); b.dispatchEvent(new MouseEvent("click", { detail })); return b.disabled })`
+	p.check("!" + taken + "(2) && " + taken + "(1)")
 }

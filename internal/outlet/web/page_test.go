@@ -30,6 +30,7 @@ func TestPage(t *testing.T) {
 		"headlines":          headlines,
 		"a cause returns":    causeReturns,
 		"a cot seems empty":  seemsEmpty,
+		"a double tap":       doubleTap,
 		"history":            history,
 		"notes and standby":  notesAndStandby,
 		"stays":              stays,

@@ -17,6 +17,7 @@ import (
 const (
 	lookEvery   = 200 * time.Millisecond
 	usualWait   = 20 * time.Second // before each step, with nobody to press Enter
+	doublePress = time.Second
 	barColumns  = 20
 	plainReport = 5 * time.Second // between the lines of progress, where one cannot be redrawn
 )
@@ -126,10 +127,13 @@ func (t *testRun) post(ctx context.Context, action, body string) error {
 
 func (t *testRun) advance(ctx context.Context) error { return t.post(ctx, "test", "{}") }
 
-// enter begins the step that waits, and at any other time acknowledges.
+// enter begins the step that waits, and otherwise acknowledges, once there was time to hear something.
 func (t *testRun) enter(ctx context.Context) error {
-	if t.status.Waiting {
+	switch {
+	case t.status.Waiting:
 		return t.advance(ctx)
+	case time.Since(t.since) < doublePress:
+		return nil
 	}
 	return t.post(ctx, "ack", `{"id":"all"}`)
 }

@@ -139,7 +139,8 @@ function fill(element, { alerts, address, title, message, details, rates = "", c
   const button = find("button", element);
   button.hidden = state !== "raised" || lost;
   setText(button, confirms ? "Confirm: the infant is out" : priority === "low" ? "OK" : alerts.length > 1 ? "Acknowledge these" : "Acknowledge");
-  button.onclick = () => acknowledge(element, alerts);
+  // An answered banner makes way, so the second half of a double tap would land on the next.
+  button.onclick = (tap) => tap.detail > 1 || acknowledge(element, alerts);
 }
 
 /**

@@ -94,7 +94,8 @@ export const unwatched = (bed) => (bed.watch ? bed.watch === "not_watching" : de
  * @param {Alert} alert
  */
 export function confirmsRemoval(bed, alert) {
-  return alert.ongoing && (alert.cause === "seems" || (seemsEmpty(bed) && (physiological(alert) || alert.kind === "left_cot")));
+  const measured = alert.kind !== "no_breathing" && typeof bed.heart_rate === "number"; // by the ECG, wherever the infant is
+  return alert.ongoing && (alert.cause === "seems" || (seemsEmpty(bed) && ((physiological(alert) && !measured) || alert.kind === "left_cot")));
 }
 
 /** @param {Bed} bed */
