@@ -3,6 +3,7 @@ package preprocess
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"cradled/internal/sim"
@@ -150,5 +151,25 @@ func TestFigureNoRateFromNothing(t *testing.T) {
 				t.Errorf("breaths at %.1f", r.breaths)
 			}
 		})
+	}
+}
+
+// A loose contact crackles every few seconds, which passes for movement, and hisses in between.
+func TestCracklingIsNotWatchedForEver(t *testing.T) {
+	const rate, onset, within = 200, 120, 660
+	for seed := range uint64(12) {
+		blocks, _ := infant(t, onset+within, sim.Config{Seed: seed, Signals: mattressOnly, Rate: rate})
+		x, rng, level := blocks[0].Samples, rand.New(rand.NewPCG(seed, 1)), 0.0
+		size := (slices.Max(x) - slices.Min(x)) / 20
+		for i := onset * rate; i < len(x); i++ {
+			level = 0.99*level + size*rng.NormFloat64()
+			if x[i] = level; i/rate%6 < 2 {
+				x[i] *= 10
+			}
+		}
+		r := run(t, Config{}, blocks...)
+		if told := r.first(onset, func(s Second) bool { return faulty(s) || alarming(s) }); told > onset+within {
+			t.Errorf("seed %d: told at %.0f s", seed, told)
+		}
 	}
 }

@@ -22,6 +22,8 @@ const (
 	unreadable = 45
 	// No body moves for so long without a rest. After a fault as long, the infant may have been lifted out unseen.
 	endless = 300
+	// Movement with rests excuses a signal without breaths or beats for longer, but a loose contact gives that too.
+	fitful = 2 * endless
 )
 
 // loud is the multiple of the sensor's noise above which the cardiac band is never an
@@ -68,12 +70,13 @@ type Tracker struct {
 	heartRate float64 // over the last minutes
 	pausing   bool
 
-	// Seconds in a row: without a sign of life; with nothing recognised; of movement; of a fault.
-	lifeless, unread, moving, fault float64
-	surges                          float64 // seconds of them in the last twenty or so
-	hush                            float64 // seconds in a row at the noise
-	gasps                           int     // lone swings since the handling
-	stirring                        float64 // seconds of signal above the noise, less those without
+	// Seconds in a row: without a sign of life; with nothing recognised; with nothing but movement; of movement; of a fault.
+	lifeless, unread, restless, moving, fault float64
+
+	surges   float64 // seconds of them in the last twenty or so
+	hush     float64 // seconds in a row at the noise
+	gasps    int     // lone swings since the handling
+	stirring float64 // seconds of signal above the noise, less those without
 }
 
 // New returns a Tracker.
@@ -98,7 +101,7 @@ func (t *Tracker) Set(state sleep.Presence) {
 
 // Unreadable reports whether the signal shows neither an infant, nor a pause, nor an empty cot.
 func (t *Tracker) Unreadable() bool {
-	return t.state != sleep.Absent && !t.pausing && (t.unread > unreadable || t.moving > endless)
+	return t.state != sleep.Absent && !t.pausing && (t.unread > unreadable || t.moving > endless || t.restless > fitful)
 }
 
 // Skip passes over a second in which the sensor was at fault.
@@ -142,8 +145,9 @@ func (t *Tracker) vacated(e Evidence) bool {
 func (t *Tracker) count(e Evidence) {
 	present := t.state == sleep.Present
 	t.fault, t.pausing = 0, present && e.Pause > t.config.PauseLimit/2
-	read := e.Followed && (e.Certain || e.Likely && present) || e.Surging || t.pausing || t.state == sleep.Absent
-	t.unread = run(t.unread, !read)
+	recognised, explained := e.Certain || e.Likely && present, t.pausing || t.state == sleep.Absent
+	t.unread = run(t.unread, !(e.Followed && recognised || e.Surging || explained))
+	t.restless = run(t.restless, !recognised && !explained)
 	if t.surges *= 0.95; e.Surging {
 		t.surges++
 	}
