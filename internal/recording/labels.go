@@ -19,8 +19,10 @@ var usualLabels = []struct {
 	{sleep.Beats, lazy.Regexp(`^(e[ck]g )?(beats?|beat ?times?|r ?peaks?|qrs)( times?)?( m?s| sec| seconds| samples?)?$`)},
 	{sleep.Breathing, lazy.Regexp(`\be[ck]g (derived )?resp`)}, // measured through the same electrodes
 	{sleep.ECG, lazy.Regexp(`\be[ck]g|^(lead )?(ml ?)?(i|ii|iii)( [mµu]?v)?$|^(avr|avl|avf|v[1-6]|mcl1)( [mµu]?v)?$`)},
-	{sleep.Mattress, lazy.Regexp(`mattress|ballisto|emfit|piezo|sleepmat|\b(bcg|bsg|pvdf|film|mat|scsb)\d*\b|bed ?sensor`)},
+	{sleep.Mattress, lazy.Regexp(`mattress|ballisto|emfit|sleepmat|\b(bcg|bsg|film|mat|scsb)\d*\b|bed ?sensor`)},
 	{sleep.Breathing, lazy.Regexp(`\b(resp|breathing|atmung|belt|thor|chest|effort)|\b(rsp|pzt)(\d|\b)|^(breath|rip|thx|tho)\d*$|^(abd|abdo|abdomen|abdominal)( res| rip)?$`)},
+	{"", lazy.Regexp(`\b(snor|leg|limb|plm|nasal|(air)?flow)`)}, // a sleep laboratory's other piezo sensors
+	{sleep.Mattress, lazy.Regexp(`piezo|\bpvdf\d*\b`)},
 }
 
 // weightLabel matches the labels that may be a weight sensor's.

@@ -88,10 +88,10 @@ func TestUsualLabels(t *testing.T) {
 	for signal, labels := range map[sleep.Signal][]string{
 		sleep.ECG:       {"ECG", "ekg1", "ECG II", "ecg_mV", "MLII", "V5", "Lead II"},
 		sleep.Mattress:  {"Mattress", "BCG", "piezo_1", "raw_data_sleepMat", "Emfit"},
-		sleep.Breathing: {"Resp oro-nasal", "RESP", "Thorax", "Abdomen", "chest belt"},
+		sleep.Breathing: {"Resp oro-nasal", "RESP", "Thorax", "Abdomen", "chest belt", "Thorax piezo"},
 		sleep.Beats:     {"beats", "beat_time_s", "R peaks"},
 		sleep.HeartRate: {"HR", "heart_rate", "Heart Rate (bpm)", "ECG HR", "Pulse"},
-		"":              {"Resp rate", "breathing_rate", "ecg_quality", "EEG Fpz-Cz", "Abdomen_1", "pulse wave", "format", "time_s", "ecg_time", "HR timestamp"},
+		"":              {"Resp rate", "breathing_rate", "ecg_quality", "EEG Fpz-Cz", "Abdomen_1", "pulse wave", "format", "time_s", "ecg_time", "HR timestamp", "Snore piezo", "PVDF airflow"},
 	} {
 		for _, label := range labels {
 			var got sleep.Signal
