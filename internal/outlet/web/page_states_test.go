@@ -111,7 +111,9 @@ func seemsEmpty(t *testing.T, b browser) {
 	p.await(shows(".banner.low", "Cot seems empty") + "&&" + shows("#presence", "Seems empty") + "&&" + shows("#heart", "the cot seems empty"))
 	p.check(fitsWidth)
 
-	f.change(func() { bed.HeartRate, bed.Alerts[1].Kind, bed.Alerts[1].Cause = new(50.0), sleep.HeartRateLow, sleep.CauseRate })
+	f.change(func() {
+		bed.HeartRate, bed.Alerts[1].Kind, bed.Alerts[1].Cause = new(50.0), sleep.HeartRateLow, sleep.CauseRate
+	})
 	p.await(shows(".banner.high", "Heart rate low") + "&&" + shows(".banner.high button", "Acknowledge"))
 	f.change(func() { bed.HeartRate, bed.Alerts[1] = nil, apnoea("a2") })
 

@@ -146,8 +146,8 @@ func (t *Tracker) count(e Evidence) {
 	present := t.state == sleep.Present
 	t.fault, t.pausing = 0, present && e.Pause > t.config.PauseLimit/2
 	recognised, explained := e.Certain || e.Likely && present, t.pausing || t.state == sleep.Absent
-	t.unread = run(t.unread, !(e.Followed && recognised || e.Surging || explained))
-	t.restless = run(t.restless, !recognised && !explained)
+	read := e.Followed && recognised || e.Surging || explained
+	t.unread, t.restless = run(t.unread, !read), run(t.restless, !recognised && !explained)
 	if t.surges *= 0.95; e.Surging {
 		t.surges++
 	}
