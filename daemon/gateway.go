@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/rand"
 	"log/slog"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -90,8 +91,12 @@ func (g *gateway) nameShared() bool {
 }
 
 func (g *gateway) publish(state sleep.State) {
-	if publisher := g.site.Load().publisher; publisher != nil {
-		publisher.State(state)
+	s := g.site.Load()
+	if s.speaker != nil && slices.ContainsFunc(state.Alerts, func(a sleep.Alert) bool { return a.State == sleep.Raised }) {
+		s.speaker.Wake()
+	}
+	if s.publisher != nil {
+		s.publisher.State(state)
 	}
 	if g.opts.State != nil {
 		g.opts.State(state)

@@ -13,7 +13,7 @@ import (
 
 // erasuresEvery is how often the writer looks for what another process has erased. Each
 // commit looks as well, so this bounds only how long the page goes on showing a name.
-const erasuresEvery = time.Second
+const erasuresEvery = 2 * time.Second
 
 func (w *writer) watchErasures(ctx context.Context) error {
 	if time.Now().Before(w.erasuresAt) {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -16,8 +17,9 @@ import (
 )
 
 const (
-	// lookEvery is how often the beds are looked at.
-	lookEvery = 250 * time.Millisecond
+	// The beds are looked at every lookEvery while a sound is wanted, or some are other gateways'.
+	// Else restEvery will do, since an alert calls Wake, and waking is most of what silence costs.
+	lookEvery, restEvery = 250 * time.Millisecond, time.Second
 	// checkEvery is how often a speaker with nothing to play is tried with silence.
 	checkEvery = time.Minute
 	// After a failure a check is tried again in checkRetry, and a sound that is wanted in soundRetry.
@@ -32,7 +34,7 @@ var errHangs = errors.New("it does not answer")
 // Options configures a Sounder.
 type Options struct {
 	Speaker string               // an ALSA device
-	Beds    func() []sleep.State // called four times a second
+	Beds    func() []sleep.State // called up to four times a second, and on Wake
 	Log     *slog.Logger
 }
 
@@ -41,6 +43,7 @@ type Sounder struct {
 	opts    Options
 	play    func(ctx context.Context, device string, samples []byte) error
 	problem atomic.Pointer[string]
+	woken   chan struct{}
 
 	// Only Run uses these.
 	chooser Chooser
@@ -58,7 +61,15 @@ type playback struct {
 }
 
 // New returns a Sounder. Nothing is played before Run.
-func New(o Options) *Sounder { return &Sounder{opts: o, play: aplay} }
+func New(o Options) *Sounder { return &Sounder{opts: o, play: aplay, woken: make(chan struct{}, 1)} }
+
+// Wake has the beds looked at now, as when one of this gateway's has an alert. It never waits.
+func (s *Sounder) Wake() {
+	select {
+	case s.woken <- struct{}{}:
+	default:
+	}
+}
 
 // Problem says why the speaker cannot be played on, and is empty while it can.
 // It may be called at any time.
@@ -74,8 +85,13 @@ func (s *Sounder) Run(ctx context.Context) {
 	look := time.NewTicker(lookEvery)
 	defer look.Stop()
 	defer s.hush()
-	for {
-		s.step(ctx, time.Now())
+	for every := lookEvery; ; {
+		beds := s.opts.Beds()
+		s.step(ctx, time.Now(), beds)
+		if next := s.pace(beds); next != every {
+			every = next
+			look.Reset(every)
+		}
 		var done chan error
 		if s.playing != nil {
 			done = s.playing.done
@@ -84,14 +100,22 @@ func (s *Sounder) Run(ctx context.Context) {
 		case <-ctx.Done():
 			return
 		case <-look.C:
+		case <-s.woken:
 		case err := <-done:
 			s.finish(err, ctx.Err() != nil)
 		}
 	}
 }
 
-func (s *Sounder) step(ctx context.Context, now time.Time) {
-	want := s.chooser.Next(now, s.opts.Beds()...)
+func (s *Sounder) pace(beds []sleep.State) time.Duration {
+	if s.sound == sensor.Silence && !slices.ContainsFunc(beds, remote) {
+		return restEvery
+	}
+	return lookEvery
+}
+
+func (s *Sounder) step(ctx context.Context, now time.Time, beds []sleep.State) {
+	want := s.chooser.Next(now, beds...)
 	if want == sensor.Silence && s.sound == sensor.Note && (s.playing != nil || !now.Before(s.due)) {
 		want = sensor.Note // it is asked for once, and has yet to be played out
 	}

@@ -52,7 +52,10 @@ func (r *rig) with(change func()) {
 	change()
 }
 
-func (r *rig) alerts(alerts ...sleep.Alert) { r.with(func() { r.state.Alerts = alerts }) }
+func (r *rig) alerts(alerts ...sleep.Alert) {
+	r.with(func() { r.state.Alerts = alerts })
+	r.Wake()
+}
 
 // speaker takes as long as a real one, and tells the bursts by their lengths.
 func (r *rig) speaker(ctx context.Context, _ string, samples []byte) error {
@@ -108,8 +111,20 @@ func TestSounderStory(t *testing.T) {
 		r.until(39.9)
 		r.alerts()
 		r.until(110)
-		r.want(t, "check 0-0.1", "note 5-5.35", "check 5.35-5.45", "medium 10-11.22", "medium 13-13.5",
-			"high 13.5-16.7", "high 19-20", "chime 20-21.15", "chime 35-36.15", "check 40-40.1", "check 100-100.1")
+		r.want(t, "check 0-0.1", "note 5-5.35", "check 5.35-5.45", "medium 9.9-11.12", "medium 12.9-13.4",
+			"high 13.4-16.6", "high 18.9-19.9", "chime 19.9-21.05", "chime 34.9-36.05", "check 39.9-40", "check 99.9-100")
+	})
+}
+
+func TestAnotherGatewaysAlarmNeedsNoWaking(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := run(t, true)
+		r.until(0.5)
+		r.with(func() { r.state.Bed = "room-1/cot1" })
+		r.until(10.05)
+		r.with(func() { r.state.Alerts = []sleep.Alert{high} })
+		r.until(14)
+		r.want(t, "check 0-0.1", "high 10.25-13.45")
 	})
 }
 
@@ -143,7 +158,7 @@ func TestSounderMendedDuringAnAlarm(t *testing.T) {
 		r.until(30.1)
 		r.with(func() { r.fault = nil })
 		r.until(35)
-		r.want(t, "check 0-0.1", "high 31-34.2")
+		r.want(t, "check 0-0.1", "high 30.9-34.1")
 	})
 }
 
