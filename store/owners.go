@@ -2,8 +2,8 @@ package store
 
 import (
 	"context"
-	"strings"
 
+	"cradled/internal/base/bedid"
 	"cradled/sleep"
 )
 
@@ -20,9 +20,6 @@ const (
 	ownerSlack = 24 * 60 * 60
 )
 
-// mirrored reports whether a bed is another gateway's.
-func mirrored(bed string) bool { return strings.Contains(bed, "/") }
-
 // ownerOf returns the SQL for the infant of a table's row, which is empty if it has none.
 func ownerOf(table string) string {
 	return `coalesce((SELECT infant FROM owners WHERE bed = ` + table + `.bed AND label = ` + table + `.infant), ` + table + `.infant, '')`
@@ -38,7 +35,7 @@ const unnamed = `NOT EXISTS (SELECT 1 FROM owners WHERE bed = ?1 AND infant NOT 
 // label returns the value for the column infant of a new row. What a mirrored bed
 // gave before its gateway named anybody goes to the first infant that it names.
 func (t *Tx) label(bed string, id sleep.InfantID) any {
-	if mirrored(bed) {
+	if bedid.Mirrored(bed) {
 		switch older, _ := t.number(`SELECT `+unnamed, bed); {
 		case older == 0 && id == "":
 			return nil

@@ -5,10 +5,10 @@ import (
 	"encoding/json"
 	"log/slog"
 	"slices"
-	"strings"
 	"time"
 
 	"cradled/internal/alarm"
+	"cradled/internal/base/bedid"
 	"cradled/internal/config"
 	"cradled/internal/history/recorder"
 	"cradled/sleep"
@@ -112,7 +112,7 @@ func CloseAbandoned(ctx context.Context, c *config.Config, r *recorder.Recorder,
 	for tick := time.Tick(time.Minute); ; {
 		for _, a := range r.OpenAlerts() {
 			a = alarm.Unconfigured(time.Now(), a)
-			mirrored := strings.Contains(a.Bed, "/")
+			mirrored := bedid.Mirrored(a.Bed)
 			switch {
 			case mirrored && !c.Ward.Enabled:
 				r.Alert(a)

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"cradled/internal/base/bedid"
 	"cradled/internal/history/summary"
 	"cradled/sleep"
 )
@@ -90,7 +91,7 @@ func (r *request) find(ctx context.Context, about string) (sleep.Entry, error) {
 		}
 	}
 	for _, a := range alerts {
-		if a.ID == about && !strings.Contains(a.Bed, "/") {
+		if a.ID == about && !bedid.Mirrored(a.Bed) {
 			return sleep.Entry{Bed: a.Bed, Infant: a.Infant, About: about}, nil
 		}
 	}

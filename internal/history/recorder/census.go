@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"context"
 	"slices"
-	"strings"
 	"time"
 
+	"cradled/internal/base/bedid"
 	"cradled/sleep"
 	"cradled/store"
 )
@@ -182,7 +182,7 @@ func (w *writer) adoptInfants(infants []store.Infant) {
 		i.stored = false
 	}
 	for _, i := range infants {
-		if w.infants[i.ID] != nil || mirrored(i.Stays[0].Bed) {
+		if w.infants[i.ID] != nil || bedid.Mirrored(i.Stays[0].Bed) {
 			continue
 		}
 		delete(w.erased, i.ID) // a backup has brought them back
@@ -194,6 +194,3 @@ func (w *writer) adoptInfants(infants []store.Infant) {
 	}
 	w.seat()
 }
-
-// mirrored reports whether a bed is another gateway's.
-func mirrored(bed string) bool { return strings.Contains(bed, "/") }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"cradled/internal/base/bedid"
 	"cradled/internal/base/wallclock"
 	"cradled/sleep"
 	"cradled/store"
@@ -183,7 +184,7 @@ func (b *batch) write(file int) {
 			b.tx.PutEpoch(r)
 		case event:
 			b.tx.PutEvent(it.event)
-			if !mirrored(it.event.Bed) {
+			if !bedid.Mirrored(it.event.Bed) {
 				b.enqueue(it.event.Bed, TopicEvent, publishedEvent(it.event))
 			}
 		case logEntry:

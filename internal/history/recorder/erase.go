@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"cradled/internal/base/bedid"
 	"cradled/sleep"
 	"cradled/store"
 )
@@ -95,5 +96,5 @@ func (rec *Recorder) drop(match func(bed string, id sleep.InfantID) bool) {
 // forgotten reports whether a record is of an infant who has been erased. Another gateway
 // does not know of that, and what it sends later is new. The caller holds mu.
 func (rec *Recorder) forgotten(bed string, id sleep.InfantID) bool {
-	return rec.erased[id] && !mirrored(bed)
+	return rec.erased[id] && !bedid.Mirrored(bed)
 }

@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"cradled/internal/base/bedid"
 	"cradled/internal/base/fileutil"
 	"cradled/store"
 )
@@ -154,7 +155,7 @@ func (w *writer) adoptBeds(beds []store.Bed) {
 	stored := map[string]int64{}
 	w.settle = nil
 	for _, b := range beds {
-		if !mirrored(b.ID) { // else another gateway numbers and settles its epochs
+		if !bedid.Mirrored(b.ID) { // else another gateway numbers and settles its epochs
 			stored[b.ID] = b.Seq
 			w.settle = append(w.settle, b.ID)
 		}

@@ -4,9 +4,9 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
+	"cradled/internal/base/bedid"
 	"cradled/internal/history/summary"
 	"cradled/internal/numeric/series"
 	"cradled/sleep"
@@ -26,7 +26,7 @@ func LoadHandover(ctx context.Context, src Source, bed Bed, now time.Time, hours
 	s.bed, s.Heading = bed, fmt.Sprintf("Handover: %s to %s", w.from.In(bed.Zone).Format("Mon 15:04"), now.In(bed.Zone).Format("15:04 on "+longDate))
 	standby, unwatched := w.standby(), w.unwatched(now)
 	notWatched := "Not watched"
-	if strings.Contains(bed.ID, "/") { // a station cannot tell what another gateway did unheard
+	if bedid.Mirrored(bed.ID) { // a station cannot tell what another gateway did unheard
 		notWatched += " or not heard"
 	}
 	s.Figures = []figure{

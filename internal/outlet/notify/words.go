@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"cradled/internal/alarm"
+	"cradled/internal/base/bedid"
 	"cradled/sleep"
 )
 
@@ -15,7 +16,7 @@ import (
 func (m message) title() string {
 	name := cmp.Or(m.BedName, m.Bed)
 	// Names repeat on a ward. The station's own alerts may be about many beds, and name them in the text.
-	if strings.Contains(m.Bed, "/") && name != m.Bed && m.Cause != sleep.CauseGatewaySilent {
+	if bedid.Mirrored(m.Bed) && name != m.Bed && m.Cause != sleep.CauseGatewaySilent {
 		name += " (" + m.Bed + ")"
 	}
 	title := name + ": " + alarm.Title(m.Kind, m.Cause)

@@ -2,9 +2,9 @@ package sounder
 
 import (
 	"maps"
-	"strings"
 	"time"
 
+	"cradled/internal/base/bedid"
 	"cradled/sensor"
 	"cradled/sleep"
 )
@@ -48,7 +48,7 @@ func (c *Chooser) Next(now time.Time, beds ...sleep.State) sensor.Sound {
 	c.calls, c.news = map[call]bool{}, sensor.Silence
 	for i := range beds {
 		s := &beds[i]
-		if b := c.bed(now, s); !remote(*s) && b.beginsWatching(now, s) { // the note is for whoever stands at the cot
+		if b := c.bed(now, s); !bedid.Mirrored(s.Bed) && b.beginsWatching(now, s) { // the note is for whoever stands at the cot
 			sound = max(sound, sensor.Note)
 		}
 		for _, a := range s.Alerts {
@@ -68,9 +68,6 @@ func (c *Chooser) Next(now time.Time, beds ...sleep.State) sensor.Sound {
 	}
 	return sound
 }
-
-// remote reports whether a bed is another gateway's.
-func remote(s sleep.State) bool { return strings.Contains(s.Bed, "/") }
 
 func soundOf(a sleep.Alert) sensor.Sound {
 	switch {

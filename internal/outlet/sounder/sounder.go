@@ -11,6 +11,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"cradled/internal/base/bedid"
 	"cradled/internal/base/supervise"
 	"cradled/sensor"
 	"cradled/sleep"
@@ -108,7 +109,7 @@ func (s *Sounder) Run(ctx context.Context) {
 }
 
 func (s *Sounder) pace(beds []sleep.State) time.Duration {
-	if s.sound == sensor.Silence && !slices.ContainsFunc(beds, remote) {
+	if s.sound == sensor.Silence && !slices.ContainsFunc(beds, func(b sleep.State) bool { return bedid.Mirrored(b.Bed) }) {
 		return restEvery
 	}
 	return lookEvery

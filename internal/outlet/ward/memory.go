@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"cradled/internal/base/bedid"
 	"cradled/sleep"
 )
 
@@ -67,7 +68,7 @@ func (w *Ward) recall(ctx context.Context) {
 	beds, _ := w.opts.Recorder.Beds(ctx) // a store that fails reports itself
 	infants := map[string]sleep.InfantID{}
 	for _, b := range beds {
-		if strings.Contains(b.ID, "/") && time.Since(b.Last) < forgetAfter {
+		if bedid.Mirrored(b.ID) && time.Since(b.Last) < forgetAfter {
 			if last, _ := w.opts.Recorder.Epochs(ctx, b.ID, b.Last, time.Time{}); len(last) > 0 {
 				infants[b.ID] = last[0].Infant
 			}

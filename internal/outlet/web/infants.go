@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"cradled/internal/base/bedid"
 	"cradled/internal/history/report"
 	"cradled/sleep"
 	"cradled/store"
@@ -40,7 +41,7 @@ func (s *Server) chartOf(r *http.Request, bed string) (chart, error) {
 		}
 	}
 	c.Record = s.cfg.History.Of(c.infant.ID)
-	if foreign(state.Bed) && state.Control && s.cfg.Forward != nil && !stale(state) {
+	if bedid.Mirrored(state.Bed) && state.Control && s.cfg.Forward != nil && !stale(state) {
 		c.Record = remoteRecord{c.Record, s, c.infant.ID, personOf(r)}
 	}
 	return c, nil
@@ -48,7 +49,7 @@ func (s *Server) chartOf(r *http.Request, bed string) (chart, error) {
 
 // infant looks one up. Of another gateway's, a ward's store has the rows and only the id.
 func (s *Server) infant(r *http.Request, bed string, id sleep.InfantID) (store.Infant, error) {
-	if foreign(bed) {
+	if bedid.Mirrored(bed) {
 		return store.Infant{Infant: sleep.Infant{ID: id, Name: "Infant " + string(id)}}, nil
 	}
 	infants, err := s.cfg.History.Infants(r.Context())

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"cradled/internal/base/bedid"
 	"cradled/internal/control"
 	"cradled/sleep"
 )
@@ -37,13 +38,10 @@ func (s *Server) gatewayRoutes() map[route]endpoint {
 	return routes
 }
 
-// foreign reports whether a bed is another gateway's.
-func foreign(bed string) bool { return strings.Contains(bed, "/") }
-
 // orForward answers for this gateway's beds with own, and asks the gateway of any other.
 func (s *Server) orForward(to route, own endpoint) endpoint {
 	return func(w http.ResponseWriter, r *http.Request) error {
-		if !foreign(r.PathValue("bed")) {
+		if !bedid.Mirrored(r.PathValue("bed")) {
 			return own(w, r)
 		}
 		bed, _, err := s.bed(r.PathValue("bed"))
@@ -113,7 +111,7 @@ func (s *Server) Answer(ctx context.Context, method, bed, name, query string, bo
 		switch {
 		case !ok:
 			return statusf(http.StatusNotFound, "this gateway does not know %s %q", method, name)
-		case foreign(bed):
+		case bedid.Mirrored(bed):
 			return statusf(http.StatusNotFound, "%q is not a bed of this gateway", bed)
 		}
 		return serve(w, r)

@@ -11,6 +11,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 
 	"cradled/internal/alarm"
+	"cradled/internal/base/wallclock"
 	"cradled/sleep"
 )
 
@@ -90,7 +91,7 @@ func (s *Server) signedIn(r *http.Request) bool {
 func (s *Server) snapshot(bed string, traced *int64) snapshot {
 	beds := s.beds()
 	now := snapshot{
-		Time: time.Now().UTC().Truncate(time.Millisecond), Beds: beds,
+		Time: wallclock.Stamp(time.Now()), Beds: beds,
 		Problems: s.cfg.Live.Health().problems(beds), Actions: orEmpty(s.cfg.Actions),
 	}
 	if bed == "" {
