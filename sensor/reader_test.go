@@ -233,7 +233,7 @@ func TestReaderOnePortMissing(t *testing.T) {
 	mattress, _ := plug(t, board.Config{Speed: board.Unpaced}, saw(n))
 	mattress.ECG = ""
 	b := read(t, mattress, sensor.Port{Path: filepath.Join(t.TempDir(), "none"), ECG: "1"})
-	testkit.Eventually(t, "the replay", func() bool { return len(b.got(sleep.ECG)) >= n })
+	testkit.Eventually(t, "the replay", func() bool { return len(b.got(sleep.ECG)) >= n && len(b.got(sleep.Mattress)) >= n })
 	b.stop()
 	if got := len(known(b.got(sleep.Mattress))); got != n || b.apart > 30 {
 		t.Errorf("%d mattress samples; the signals were up to %.0f s apart", got, b.apart)
